@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from grooming import planning as planning
     from grooming import plot as plot
     from grooming import report as report
+    from grooming import studies as studies
     from grooming.batch import BatchSolution, solve_batch
     from grooming.checks import verify
     from grooming.groomer import Changes, Groomer
@@ -68,7 +69,7 @@ _HOMES = {
     "solve_batch": "batch",
     "verify": "checks",
 }
-_MODULES = ("generate", "planning", "plot", "report")
+_MODULES = ("generate", "planning", "plot", "report", "studies")
 
 if not TYPE_CHECKING:
 

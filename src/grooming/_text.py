@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import itertools
 import re
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 # Control characters, direction overrides, lone surrogates, and the two that XML forbids.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 
 
 def printable(value: object) -> str:
@@ -20,6 +22,16 @@ def printable(value: object) -> str:
 def counted(count: int, noun: str) -> str:
     """Such as "1 demand" or "1,200 demands"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(labels: Sequence[object]) -> str:
+    """The first few labels, to show in an error what would have been right."""
+    return ", ".join(map(repr, labels[:8])) + (", ..." if len(labels) > 8 else "")
+
+
+def csv_text(text: str) -> str:
+    """CSV has no types: an apostrophe is what keeps a spreadsheet from running a cell."""
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
 
 
 def percent(part: float, whole: float = 1, digits: int = 1) -> str:

@@ -14,6 +14,7 @@ from grooming import limits
 from grooming._core.problem import Problem
 from grooming._frozen import Frozen
 from grooming._matrix import Cells, Labels, check_total, to_cells
+from grooming._text import listed
 from grooming.errors import GroomingError, InfeasibleError
 
 
@@ -44,6 +45,7 @@ class Instance(Frozen):
     _cells: Cells
     _hub: tuple[int, int]  # the hub's row and column, each -1 if it has none
     _problem: Problem
+    _least_wavelengths: int  # that carry the load
 
     def __init__(
         self,
@@ -99,6 +101,7 @@ class Instance(Frozen):
             _cells=cells,
             _hub=hub_at,
             _problem=problem,
+            _least_wavelengths=needed,
         )
 
     @property
@@ -130,13 +133,21 @@ class Instance(Frozen):
     def _key(self) -> tuple[Any, ...]:
         return self.capacity, self.wavelengths, self._hub, tuple(self.sources), tuple(self.targets)
 
-    def _save(self) -> dict[str, Any]:
+    def _options(self) -> dict[str, Any]:
         names = ("capacity", "wavelengths", "sources", "targets", "hub")
-        return {"traffic": tuple(self._cells), **{name: getattr(self, name) for name in names}}
+        return {name: getattr(self, name) for name in names}
+
+    def _save(self) -> dict[str, Any]:
+        return {"traffic": tuple(self._cells), **self._options()}
 
     def _restore(self, state: dict[str, Any]) -> None:
         options = {name: state[name] for name in state.keys() - {"version", "traffic"}}
         Instance.__init__(self, Cells(*state["traffic"]).matrix(), **options)
+
+
+def variant(instance: Instance, **changes: Any) -> Instance:
+    """The same instance, but for `changes` to its arguments."""
+    return Instance(**{"traffic": instance.traffic, **instance._options(), **changes})
 
 
 def _is_frame(traffic: Any) -> bool:
@@ -170,8 +181,7 @@ def _fitted(name: str, labels: Labels | None, count: int, axis: str) -> Labels:
 def _find_hub(hub: Any, sources: Labels, targets: Labels) -> tuple[int, int]:
     row, column = (labels.index(hub) if hub in labels else -1 for labels in (sources, targets))
     if row < 0 and column < 0:
-        some = ", ".join(map(repr, sources[:8])) + (", ..." if len(sources) > 8 else "")
-        raise GroomingError(f"the hub {hub!r} is not a node; the nodes are {some}")
+        raise GroomingError(f"the hub {hub!r} is not a node; the nodes are {listed(sources)}")
     return row, column
 
 

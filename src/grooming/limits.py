@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+import os
 
 from grooming.errors import GroomingError
 
@@ -31,3 +32,9 @@ def whole_number(name: str, value: object, low: int, high: int) -> int:
             if whole == value and low <= whole <= high:
                 return whole
     raise GroomingError(f"{name} must be a whole number from {low:,} to {high:,}, not {value!r}")
+
+
+def usable_cores() -> int:
+    """The default number of threads."""
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, MAX_THREADS)

@@ -5,21 +5,18 @@ Each function draws on `ax`, or on a new figure, and returns the axes.
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from grooming import limits
-from grooming._atomic import atomic_write
+from grooming._accounts import pictures
+from grooming._accounts.ledger import Ledger, plan_of, solution_of
 from grooming._extras import require
 from grooming._text import shortened
-from grooming.errors import GroomingError
 from grooming.plan import Plan
 from grooming.planning import SweepPoint
-from grooming.planning._ledger import Ledger, plan_of, solution_of
-from grooming.report import _pictures
 from grooming.solution import Solution
 
 if TYPE_CHECKING:
@@ -27,14 +24,13 @@ if TYPE_CHECKING:
 
 __all__ = ["fibres", "matrix", "sweep"]
 
-_IMAGE_FORMATS = ("png", "svg", "pdf")
 _NAME_LENGTH = 20
 
 
 def matrix(result: Solution | Plan, ax: Axes | None = None) -> Axes:
     """The traffic matrix, coloured optical or switched. A large one is drawn in blocks."""
     ledger = Ledger(solution_of(result))
-    instance, picture = ledger.instance, _pictures.matrix_picture(ledger)
+    instance, picture = ledger.instance, pictures.matrix_picture(ledger)
     ax = _axes(ax, (6.4, 6.4))
     (height, width, _), (tall, wide) = picture.rgb.shape, picture.block
     if picture.named:
@@ -49,7 +45,7 @@ def matrix(result: Solution | Plan, ax: Axes | None = None) -> Axes:
         ax.set(xlabel="To", ylabel="From")
         figures = [f"{units:,}" for units in ledger.units.tolist()]
         size = min(9, 400 / (max(height, width) * max(map(len, figures), default=1)))
-        if max(height, width) <= _pictures.NUMBERED_NODES and size >= 4:
+        if max(height, width) <= pictures.NUMBERED_NODES and size >= 4:
             style: dict[str, Any] = {"ha": "center", "va": "center", "color": "white", "size": size}
             for row, column, figure in zip(ledger.source, ledger.target, figures, strict=True):
                 ax.text(column + 0.5, row + 0.5, figure, **style)
@@ -57,7 +53,7 @@ def matrix(result: Solution | Plan, ax: Axes | None = None) -> Axes:
         extent = (0, width * wide, height * tall, 0)
         ax.imshow(picture.rgb, extent=extent, aspect="auto", interpolation="nearest")
         ax.set(xlabel="Targets, busiest first", ylabel="Sources, busiest first")
-    _finish(ax, _pictures.legend(ledger, mixed=True))
+    _finish(ax, pictures.legend(ledger, mixed=True))
     return ax
 
 
@@ -67,15 +63,15 @@ def fibres(result: Solution | Plan, ax: Axes | None = None, *, count: int = 20) 
     plan = plan_of(result)
     ledger, wavelengths = Ledger(plan.solution), plan.instance.wavelengths
     shown = ledger.ranking[:count]
-    strips = _pictures.fibre_strips(plan, shown)
+    strips = pictures.fibre_strips(plan, shown)
     ax = _axes(ax, (8, 1.6 + 0.26 * len(shown)))
     row, cell = np.indices(strips.fill.shape).reshape(2, -1)
     fill = strips.fill.ravel()
     gap = 0.06 if wavelengths <= 48 else 0
     left = cell * strips.span - 0.5 + gap / 2
     right = np.minimum((cell + 1) * strips.span, wavelengths) - 0.5 - gap / 2
-    colours = np.where(fill > 0, np.array(_pictures.KINDS)[strips.kind.ravel()], _pictures.EMPTY)
-    pale = [colour if colour == _pictures.EMPTY else colour + "40" for colour in colours.tolist()]
+    colours = np.where(fill > 0, np.array(pictures.KINDS)[strips.kind.ravel()], pictures.EMPTY)
+    pale = [colour if colour == pictures.EMPTY else colour + "40" for colour in colours.tolist()]
     for share, faces in ((1, pale), (fill, colours.tolist())):
         low, high = row + 0.9, row + 0.9 - 0.8 * share
         corners = np.array([(left, low), (left, high), (right, high), (right, low)])
@@ -87,7 +83,7 @@ def fibres(result: Solution | Plan, ax: Axes | None = None, *, count: int = 20) 
     ax.locator_params(axis="x", integer=True, min_n_ticks=1)
     names = [f"{shortened(f.node, _NAME_LENGTH)} {f.direction}" for f in ledger.fibres(shown)]
     _name_ticks(ax.yaxis, names, 9, 0)
-    _finish(ax, [*_pictures.legend(ledger, mixed=False), (_pictures.EMPTY, "dark")])
+    _finish(ax, [*pictures.legend(ledger, mixed=False), (pictures.EMPTY, "dark")])
     return ax
 
 
@@ -98,10 +94,10 @@ def sweep(
     ax = _axes(ax, (7, 4.2))
     counts = [point.wavelengths for point in points]
     found = [point.electronic_traffic for point in points]
-    ax.plot(counts, found, "o-", color=_pictures.SWITCHED, label="best plan found", clip_on=False)
+    ax.plot(counts, found, "o-", color=pictures.SWITCHED, label="best plan found", clip_on=False)
     if not all(point.optimal for point in points):
         least = [point.at_least for point in points]
-        ax.plot(counts, least, ".--", color=_pictures.OPTICAL, label="proved least")
+        ax.plot(counts, least, ".--", color=pictures.OPTICAL, label="proved least")
     if budget is not None:
         ax.axhline(budget, color="grey", linestyle=":", label="budget")
     ax.set(xlabel="Wavelengths on each fibre", ylabel="Switched units", ylim=(0, None))
@@ -109,7 +105,7 @@ def sweep(
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter("{x:,.0f}")
     ax.spines[["top", "right"]].set_visible(False)
-    ax.grid(axis="y", color=_pictures.EMPTY)
+    ax.grid(axis="y", color=pictures.EMPTY)
     ax.legend(frameon=False)
     return ax
 
@@ -141,20 +137,3 @@ def _finish(ax: Axes, legend: list[tuple[str, str]]) -> None:
         fontsize=9,
         frameon=False,
     )
-
-
-def _image_format(path: str) -> str:
-    """The format that `_save_sweep` would write. Raises now whatever would stop it."""
-    kind = os.path.splitext(path)[1][1:].lower()
-    if kind not in _IMAGE_FORMATS:
-        raise GroomingError(f"cannot write {path}: a plot's name ends in .png, .svg or .pdf")
-    _matplotlib("figure")
-    return kind
-
-
-def _save_sweep(points: Sequence[SweepPoint], budget: int | None, path: str) -> None:
-    """Without pyplot, which would look for a display."""
-    figure = _matplotlib("figure").Figure(figsize=(7, 4.2), layout="constrained")
-    sweep(points, figure.subplots(), budget=budget)
-    with atomic_write(path, "wb") as file:
-        figure.savefig(file, format=_image_format(path), dpi=150)

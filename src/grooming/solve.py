@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import numbers
-import os
 import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -21,7 +20,7 @@ from grooming.instance import Instance
 from grooming.solution import Solution
 
 METHODS: tuple[str, ...] = dispatch.METHODS
-_SEARCHES = ("auto", "exact")
+SEARCHES = ("auto", "exact")  # the methods that keep improving, until a limit stops them
 
 
 class Progress(NamedTuple):
@@ -69,7 +68,7 @@ def solve(
             "build one with Instance(traffic, capacity=...)"
         )
     settings = check_settings(method, instance.wavelengths, time_limit, gap, seed, threads, polish)
-    if method not in _SEARCHES and (certificate or initial is not None):
+    if method not in SEARCHES and (certificate or initial is not None):
         option = "certificate" if certificate else "initial"
         raise GroomingError(f"{option}= needs the method 'auto' or 'exact', not {method!r}")
     if callback is not None and not callable(callback):
@@ -122,16 +121,11 @@ def check_settings(
         math.inf if time_limit is None else _number("time_limit", time_limit, math.inf),
         -1.0 if gap is None else _number("gap", gap, 1),
         limits.whole_number("seed", seed, -(2**63), 2**64 - 1) % 2**64,
-        _cores()
+        limits.usable_cores()
         if threads is None
         else limits.whole_number("threads", threads, 1, limits.MAX_THREADS),
         bool(polish),
     )
-
-
-def _cores() -> int:
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, limits.MAX_THREADS)
 
 
 def _number(name: str, value: Any, high: float) -> float:

@@ -109,6 +109,8 @@ def test_mistakes_get_a_status_and_a_cause(run, line, status, message):
         ("-o no/p.json", "no folder"),
         ("--report .", "folder"),
         ("-o p.xls", ".xlsx"),
+        ("-o p.HTML", "a web page is --report"),
+        ("--report p.pdf", "end its name in .html"),
         ("-o ./t.csv", "the file being read"),
         ("-o p --report p", "twice"),
         ("-o p.xlsx", "[excel]"),
@@ -243,7 +245,7 @@ def test_sweep_admits_what_is_not_proved(run, monkeypatch):
     def unproved(instance, **_):
         return grooming.Solution(instance, grooming.solve(instance, "greedy").optical)
 
-    monkeypatch.setattr("grooming.planning._sweep.solve", unproved)
+    monkeypatch.setattr("grooming.planning.sweeps.solve", unproved)
     assert "as few as 3 may do" in run("sweep t.csv --capacity 16 --budget 5").out
 
 
@@ -253,7 +255,7 @@ def test_an_interrupted_sweep_keeps_its_rows(run, monkeypatch):
             raise KeyboardInterrupt
         return grooming.solve(instance)
 
-    monkeypatch.setattr("grooming.planning._sweep.solve", stop_at_four)
+    monkeypatch.setattr("grooming.planning.sweeps.solve", stop_at_four)
     points = json.loads(run("sweep t.csv --capacity 16 --json", 130).out)["points"]
     assert [point["wavelengths"] for point in points] == [3]
 

@@ -39,7 +39,7 @@ def test_a_worse_plan_on_more_wavelengths_is_replaced(monkeypatch):
             return grooming.Solution(instance, np.zeros(instance.shape))
         return grooming.solve(instance, "greedy")
 
-    monkeypatch.setattr("grooming.planning._sweep.solve", lazy_at_four)
+    monkeypatch.setattr("grooming.planning.sweeps.solve", lazy_at_four)
     points = sweep(Instance([[7] * 6], capacity=16), [3, 4])
     assert [point.electronic_traffic for point in points] == [42, 42]
     points = sweep(Instance([[9] * 4 + [1] * 4], capacity=16), [3, 4])

@@ -11,12 +11,13 @@ from scipy import sparse
 import grooming
 from grooming import Instance
 from grooming.report import _sections, write_report
+from grooming.report.page import write_page
 
 
 class Page(HTMLParser):
-    def __init__(self, solution, tmp_path, **options):
+    def __init__(self, solution, tmp_path, write=write_report, **options):
         super().__init__()
-        write_report(solution, tmp_path / "plan.html", **options)
+        write(solution, tmp_path / "plan.html", **options)
         self.source = (tmp_path / "plan.html").read_text(encoding="utf-8")
         self.tags = []
         self.feed(self.source)
@@ -68,7 +69,7 @@ def test_text_stays_text(tmp_path):
     instance = Instance(np.full((3, 3), 9), capacity=16, sources=names, targets=names, hub=names[2])
     solution = grooming.Solution(instance, np.zeros((3, 3)), method="<u>")
     for result in (solution, grooming.solve(instance)):
-        page = Page(result, tmp_path, title="</title><u>", notes=["<u>"])
+        page = Page(result, tmp_path, write_page, title="</title><u>", notes=["<u>"])
         assert not [tag for tag, fields in page.tags if tag == "u" or "onclick" in fields]
         assert page.source.count("</script>") == 1
 

@@ -5,7 +5,9 @@ from __future__ import annotations
 import argparse
 import contextlib
 import json
+import shutil
 import sys
+import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -34,6 +36,17 @@ def note(text: str) -> None:
 def print_json(value: Any) -> None:
     """Print the one object that `--json` promises."""
     print(json.dumps(value, indent=2, default=str, allow_nan=False))
+
+
+def print_text(lines: Iterable[str], indent: str = "", hanging: str = "") -> None:
+    """Print each line, wrapped if it goes to a terminal."""
+    width = max(shutil.get_terminal_size().columns - 1, 40)
+    for line in map(printable, lines):
+        if sys.stdout is not None and sys.stdout.isatty():
+            line = f"\n{hanging or indent}".join(
+                textwrap.wrap(line, width - len(hanging or indent), break_on_hyphens=False)
+            )
+        print(indent + line)
 
 
 def print_table(

@@ -17,8 +17,10 @@ from grooming.errors import GroomingError, VerificationError
 from grooming.io.source import name_of
 from grooming.plan import Plan
 from grooming.solution import Solution
-from grooming.store._formats import writer_for
+from grooming.store.formats import writer_for
 from grooming.wavelengths import assign_wavelengths
+
+_PAGE_SUFFIXES = (".html", ".htm")
 
 
 def add_output_options(parser: argparse.ArgumentParser, plan: str) -> argparse._ArgumentGroup:
@@ -41,6 +43,7 @@ class Outputs:
     """Checks at once that `--output`, `--report` and the `others` can be written."""
 
     def __init__(self, args: argparse.Namespace, source: str, others: Sequence[str] = ()) -> None:
+        _check_pages(args.output, args.report)
         self._plans = [(path, writer_for(path)) for path in args.output]
         self._report: str | None = args.report
         self._title = os.path.basename(name_of(source))
@@ -62,7 +65,7 @@ class Outputs:
         for path, writer in self._plans:
             self.write(path, functools.partial(writer, result))
         if self._report is not None:
-            from grooming.report._page import write_page
+            from grooming.report.page import write_page
 
             page = functools.partial(write_page, result, title=self._title, notes=notes)
             self.write(self._report, page)
@@ -89,6 +92,18 @@ class Outputs:
                 note(f"Wrote {', '.join(self._written)}")
             if self._errors:
                 raise GroomingError("; ".join(map(str, self._errors)))
+
+
+def _check_pages(plans: Sequence[str], report: str | None) -> None:
+    """The two options are easily mistaken for each other."""
+    for path in plans:
+        if path.lower().endswith(_PAGE_SUFFIXES):
+            raise GroomingError(f"cannot write {path} with --output: a web page is --report")
+    if report is not None and os.path.splitext(report)[1].lower() not in ("", *_PAGE_SUFFIXES):
+        raise GroomingError(
+            f"cannot write {report} with --report: it is a web page, so end its name in .html; "
+            "tables and JSON are --output"
+        )
 
 
 @contextlib.contextmanager

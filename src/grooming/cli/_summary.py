@@ -2,18 +2,12 @@
 
 from __future__ import annotations
 
-import shutil
-import sys
-import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from grooming._text import printable, spans
-from grooming.cli._console import print_table
-from grooming.plan import Plan
-from grooming.planning._explain import Explanation, explain_demand
-from grooming.planning._ledger import Fibre, Ledger, largest
-from grooming.planning._summary import (
+from grooming._accounts.explanation import Explanation, explain_demand
+from grooming._accounts.ledger import Fibre, Ledger, largest
+from grooming._accounts.summary import (
     FIBRE_COLUMNS,
     FIBRE_KEY,
     SWITCHED_COLUMNS,
@@ -22,12 +16,15 @@ from grooming.planning._summary import (
     switched_row,
     totals,
 )
+from grooming._text import spans
+from grooming.cli._console import print_table, print_text
+from grooming.plan import Plan
 from grooming.solution import Solution
 
-ROWS = 5  # of each table of a summary
+_ROWS = 5  # of each table of a summary
 
 
-def summary_object(ledger: Ledger, count: int = ROWS) -> dict[str, Any]:
+def summary_object(ledger: Ledger, count: int = _ROWS) -> dict[str, Any]:
     solution = ledger.solution
     return {
         **totals(solution),
@@ -36,17 +33,6 @@ def summary_object(ledger: Ledger, count: int = ROWS) -> dict[str, Any]:
         "stop_reason": solution.stop_reason,
         "tightest_fibres": [fibre._asdict() for fibre in ledger.tightest(count)],
     }
-
-
-def print_text(lines: Iterable[str], indent: str = "", hanging: str = "") -> None:
-    """Print each line, wrapped if it goes to a terminal."""
-    width = max(shutil.get_terminal_size().columns - 1, 40)
-    for line in map(printable, lines):
-        if sys.stdout is not None and sys.stdout.isatty():
-            line = f"\n{hanging or indent}".join(
-                textwrap.wrap(line, width - len(hanging or indent), break_on_hyphens=False)
-            )
-        print(indent + line)
 
 
 def print_statements(lines: Sequence[tuple[str, str]]) -> None:
@@ -58,7 +44,7 @@ def print_statements(lines: Sequence[tuple[str, str]]) -> None:
 def print_tables(result: Plan | Solution, ledger: Ledger) -> None:
     """The largest of what is optical and of what is switched, and the tightest fibres."""
     sources, targets = ledger.instance.sources, ledger.instance.targets
-    if len(lit := largest(ledger.optical, ROWS)):
+    if len(lit := largest(ledger.optical, _ROWS)):
         print(f"\n{_heading('Optical', len(lit), ledger.optical)}")
         rows = []
         for demand in lit:
@@ -67,8 +53,8 @@ def print_tables(result: Plan | Solution, ledger: Ledger) -> None:
             counts = ledger.optical[demand], ledger.lightpaths[demand]
             rows.append((str(sources[row]), str(targets[column]), *counts, used))
         print_table(("From", "To", "Units", "Lightpaths", "Wavelengths"), rows, "<<>><", indent=2)
-    print_switched(ledger, [explain_demand(ledger, at) for at in ledger.most_switched(ROWS)])
-    print_fibres(ledger.tightest(ROWS))
+    print_switched(ledger, [explain_demand(ledger, at) for at in ledger.most_switched(_ROWS)])
+    print_fibres(ledger.tightest(_ROWS))
 
 
 def print_switched(ledger: Ledger, answers: Sequence[Explanation]) -> None:

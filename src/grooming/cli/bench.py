@@ -8,9 +8,10 @@ from typing import Any
 from grooming import generate
 from grooming._text import counted
 from grooming.cli._console import DONE, INTERRUPTED, note, print_json
-from grooming.cli._study import Numbers, Words, add_limits
+from grooming.cli._solving import add_study_limits
+from grooming.cli._values import Numbers, Words
 from grooming.studies import Grid, run_grid
-from grooming.studies._grid import DEFAULT_METHODS
+from grooming.studies.grid import DEFAULT_METHODS, EXACT_SECONDS
 
 _EXAMPLES = """\
 examples:
@@ -55,7 +56,7 @@ def add_parser(subparsers: Any) -> None:
 
     solver = parser.add_argument_group("each solve")
     add = solver.add_argument
-    add_limits(solver)
+    add_study_limits(solver, EXACT_SECONDS)
     add("--threads", type=int, default=1, metavar="N", help="default: 1")
 
     add = parser.add_argument_group("the run").add_argument

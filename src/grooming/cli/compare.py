@@ -5,15 +5,15 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
+from grooming import limits
 from grooming._text import percent
-from grooming.cli._console import DONE, INTERRUPTED, note, print_json, print_table
+from grooming.cli._console import DONE, INTERRUPTED, note, print_json, print_table, print_text
 from grooming.cli._input import add_input_options, load_input
-from grooming.cli._solving import LiveLine
-from grooming.cli._study import Words, add_limits
-from grooming.cli._summary import print_text
-from grooming.solve import _cores
-from grooming.studies._grid import EVERY_METHOD, Trial
-from grooming.studies._measure import Row, environment, measure
+from grooming.cli._live import LiveLine
+from grooming.cli._solving import add_study_limits
+from grooming.cli._values import Words
+from grooming.studies.grid import EVERY_METHOD, EXACT_SECONDS, Trial
+from grooming.studies.measure import Row, environment, measure
 
 _EXAMPLES = """\
 examples:
@@ -36,9 +36,15 @@ def add_parser(subparsers: Any) -> None:
     solver = parser.add_argument_group("the solver")
     add = solver.add_argument
     add("--methods", action=Words, default=EVERY_METHOD, metavar="LIST", help="default: all")
-    add_limits(solver)
+    add_study_limits(solver, EXACT_SECONDS)
     add("--seed", type=int, default=0, metavar="N", help="of the random choices (default: 0)")
-    add("--threads", type=int, default=_cores(), metavar="N", help="default: every core")
+    add(
+        "--threads",
+        type=int,
+        default=limits.usable_cores(),
+        metavar="N",
+        help="default: every core",
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.set_defaults(run=run)
 

@@ -8,22 +8,24 @@ import difflib
 from typing import Any
 
 from grooming import limits
+from grooming._accounts.explanation import Explanation, explain_demand, unavoidable
+from grooming._accounts.ledger import Ledger, solution_of
+from grooming._accounts.summary import statements
 from grooming._matrix import Labels
-from grooming.cli._console import DONE, INTERRUPTED, find_option, print_json
+from grooming._text import listed
+from grooming.cli._console import DONE, INTERRUPTED, find_option, print_json, print_text
 from grooming.cli._input import add_input_options, load_input
-from grooming.cli._solving import LiveLine, add_solver_options, solve_live, solver_options
+from grooming.cli._live import LiveLine
+from grooming.cli._solving import add_solver_options, solve_live, solver_options
 from grooming.cli._summary import (
     print_fibres,
     print_statements,
     print_switched,
-    print_text,
     summary_object,
 )
 from grooming.errors import GroomingError, VerificationError
 from grooming.instance import Instance
-from grooming.planning._explain import Explanation, explain, explain_demand, unavoidable
-from grooming.planning._ledger import Ledger, solution_of
-from grooming.planning._summary import statements
+from grooming.planning import explain
 from grooming.solution import Solution
 from grooming.store import load
 
@@ -111,7 +113,7 @@ def _overview(ledger: Ledger, top: int, as_json: bool) -> None:
         extra = {"unavoidable_traffic": fixed, "switched": list(map(_as_object, answers))}
         print_json(summary_object(ledger, top) | extra)
         return
-    lines = statements(ledger)
+    lines = statements(ledger, certificate=False)
     if answers:
         rest = ledger.solution.electronic_traffic - fixed
         why = f"of the switched units, {fixed:,} can have no lightpath in any plan, and {rest:,} "
@@ -146,6 +148,5 @@ def _node(name: str, labels: Labels, role: str) -> Any:
             return found[0]
     some = [str(label) for label in labels[:5000]]
     close = difflib.get_close_matches(name, some, 1)
-    listed = ", ".join(some[:8]) + (", ..." if len(some) > 8 else "")
-    hint = f"did you mean {close[0]!r}?" if close else f"the {role}s are {listed}"
+    hint = f"did you mean {close[0]!r}?" if close else f"the {role}s are {listed(some)}"
     raise GroomingError(f"{name!r} is not a {role}; {hint}")

@@ -8,17 +8,18 @@ import sys
 from pathlib import Path
 from typing import IO, Any
 
-import numpy as np
 from scipy import sparse
 
-from grooming import generate, limits
+from grooming import generate
 from grooming._atomic import atomic_write
 from grooming._text import counted
 from grooming.cli._console import DONE, note
-from grooming.cli._study import Numbers
+from grooming.cli._values import Numbers
 from grooming.errors import GroomingError
+from grooming.generate.cases import parse_size
+from grooming.generate.families import USUAL_CAPACITY
+from grooming.generate.theorems import random_knapsack
 from grooming.instance import Instance
-from grooming.studies._grid import parse_size
 
 _THEOREM_3 = {"mostly-switched": generate.mostly_switched, "all-optical": generate.all_optical}
 _CHUNK = 1 << 16  # lines formatted at a time
@@ -47,7 +48,7 @@ def add_parser(subparsers: Any) -> None:
     add = parser.add_argument
     add("kind", metavar="KIND", help="see below")
     add("--size", help="nodes, NODESxDEGREE such as 1000x32, or a name (default: metro)")
-    add("--capacity", type=int, metavar="C", help=f"default: the size's, or {generate._CAPACITY}")
+    add("--capacity", type=int, metavar="C", help=f"default: the size's, or {USUAL_CAPACITY}")
     add("--wavelengths", type=int, metavar="W", help="default: the fewest that do")
     add("--seeds", "--seed", action=Numbers, default=(0,), metavar="LIST", help="default: 0")
     add(
@@ -83,18 +84,18 @@ def run(args: argparse.Namespace) -> int:
 def _make(args: argparse.Namespace, seed: int) -> Instance:
     if args.kind in generate.FAMILIES:
         nodes, degree, usual = parse_size(args.size or "metro")
-        capacity = (usual or generate._CAPACITY) if args.capacity is None else args.capacity
+        capacity = (usual or USUAL_CAPACITY) if args.capacity is None else args.capacity
         star = {"capacity": capacity, "wavelengths": args.wavelengths}
         return generate.synthetic(args.kind, nodes, degree=degree, seed=seed, **star)
     if args.kind in _THEOREM_3:
         _refuse(args, "size")
         return _THEOREM_3[args.kind](
             8 if args.wavelengths is None else args.wavelengths,
-            generate._CAPACITY if args.capacity is None else args.capacity,
+            USUAL_CAPACITY if args.capacity is None else args.capacity,
         )
     if args.kind == "knapsack":
         _refuse(args, "capacity", "wavelengths")
-        return _random_knapsack(parse_size(args.size or "metro")[0], seed)
+        return random_knapsack(parse_size(args.size or "metro")[0], seed)
     if "-" not in args.kind:
         raise GroomingError(f"unknown kind {args.kind!r}: grooming generate --help lists them")
     _refuse(args, "size", "capacity", "wavelengths")
@@ -105,14 +106,6 @@ def _refuse(args: argparse.Namespace, *names: str) -> None:
     for name in names:
         if getattr(args, name) is not None:
             raise GroomingError(f"{args.kind} sets its own {name}: leave out --{name}")
-
-
-def _random_knapsack(items: int, seed: int) -> Instance:
-    """Each value is its weight plus a constant, the kind of knapsack that is hard to bound."""
-    limits.whole_number("the number of items", items, 2, generate._MAX_ITEMS)
-    rng = np.random.RandomState(limits.whole_number("seed", seed, 0, 2**32 - 1))
-    weights = rng.randint(1, 1001, items)
-    return generate.knapsack(weights, weights + 100, int(weights.sum()) // 2).instance
 
 
 def _star(instance: Instance) -> str:

@@ -9,16 +9,17 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from grooming._accounts.ledger import Ledger, solution_of
+from grooming._accounts.summary import statements
 from grooming._matrix import Labels
-from grooming.cli._console import DONE, INTERRUPTED, note, print_json
+from grooming.cli._console import DONE, INTERRUPTED, note, print_json, print_text
 from grooming.cli._input import add_input_options, load_input
 from grooming.cli._outputs import Outputs, add_output_options, checked_plan
 from grooming.cli._solving import add_solver_options, solve_live, solver_options
-from grooming.cli._summary import print_statements, print_tables, print_text, summary_object
+from grooming.cli._summary import print_statements, print_tables, summary_object
 from grooming.errors import GroomingError
 from grooming.instance import Instance
-from grooming.planning._ledger import Ledger, solution_of
-from grooming.planning._summary import certificate_statement, statements
+from grooming.solve import SEARCHES
 from grooming.store import load
 
 _EXAMPLES = """\
@@ -51,7 +52,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.method not in ("auto", "exact") and (args.certificate or args.initial is not None):
+    if args.method not in SEARCHES and (args.certificate or args.initial is not None):
         flag = "--certificate" if args.certificate else "--initial"
         raise GroomingError(f"{flag} needs --method auto or exact, not {args.method}")
     outputs = Outputs(args, args.file)
@@ -72,10 +73,7 @@ def run(args: argparse.Namespace) -> int:
         else:
             print_text(description.lines(), hanging="  ")
             print()
-            lines = statements(ledger)
-            if args.certificate:
-                lines.append(("Certificate", certificate_statement(solution)))
-            print_statements(lines)
+            print_statements(statements(ledger, certificate=args.certificate))
             print_tables(result, ledger)
     return INTERRUPTED if interrupted else DONE
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import csv
 import functools
 import re
 from collections.abc import Sequence
@@ -12,16 +11,25 @@ from fractions import Fraction
 from typing import Any
 
 from grooming import limits
-from grooming._atomic import atomic_write
 from grooming._text import counted, percent
-from grooming.cli._console import DONE, INTERRUPTED, find_option, note, print_json, print_table
+from grooming.cli._console import (
+    DONE,
+    INTERRUPTED,
+    find_option,
+    note,
+    print_json,
+    print_table,
+    print_text,
+)
 from grooming.cli._input import add_input_options, load_input
+from grooming.cli._live import LiveLine
 from grooming.cli._outputs import Outputs, add_output_options, checked_plan
-from grooming.cli._solving import LiveLine, add_solver_options, number, solver_options
-from grooming.cli._summary import print_text
+from grooming.cli._solving import add_solver_options, solver_options
+from grooming.cli._sweep_files import plot_format, point_object, write_plot, write_table
+from grooming.cli._values import number
 from grooming.errors import GroomingError
-from grooming.planning._ledger import variant
-from grooming.planning._sweep import Fewest, Sweeper, SweepPoint
+from grooming.instance import variant
+from grooming.planning.sweeps import Fewest, Sweeper, SweepPoint
 
 _MOST_POINTS = 10_000
 _BAR = 24  # characters
@@ -72,9 +80,7 @@ def run(args: argparse.Namespace) -> int:
             "--output and --report write the plan for a --budget; else use --table or --plot"
         )
     if args.plot is not None:
-        from grooming import plot
-
-        plot._image_format(args.plot)
+        plot_format(args.plot)
     instance, description = load_input(argparse.Namespace(**vars(args) | {"wavelengths": None}))
     total = instance.total_traffic
     budget = None if args.budget is None else _units(args.budget, total)
@@ -100,9 +106,9 @@ def run(args: argparse.Namespace) -> int:
         shown = {*counts, *((fewest.wavelengths - 1, fewest.wavelengths) if fewest else ())}
         points = [point for point in sweeper.points() if point.wavelengths in shown]
         if args.table is not None:
-            outputs.write(args.table, functools.partial(_write_table, points))
+            outputs.write(args.table, functools.partial(write_table, points))
         if args.plot is not None:
-            outputs.write(args.plot, functools.partial(plot._save_sweep, points, budget))
+            outputs.write(args.plot, functools.partial(write_plot, points, budget))
         if fewest and outputs.wanted:
             outputs.write_plan(checked_plan(fewest.solution), description.lines())
         if args.json:
@@ -157,17 +163,6 @@ def _feasible(counts: list[int], sweeper: Sweeper) -> list[int]:
     return [count for count in counts if count >= sweeper.least]
 
 
-def _row(point: SweepPoint) -> dict[str, Any]:
-    return point._asdict() | {"optimal": point.optimal}
-
-
-def _write_table(points: Sequence[SweepPoint], path: str) -> None:
-    with atomic_write(path) as file:
-        writer = csv.DictWriter(file, list(_row(points[0])))
-        writer.writeheader()
-        writer.writerows(map(_row, points))
-
-
 def _as_object(
     sweeper: Sweeper, points: Sequence[SweepPoint], budget: int | None, fewest: Fewest | None
 ) -> dict[str, Any]:
@@ -177,7 +172,7 @@ def _as_object(
         "hub_traffic": sweeper.instance.hub_traffic,
         "wavelengths_to_carry": sweeper.least,
         "wavelengths_to_switch_nothing": sweeper.enough,
-        "points": list(map(_row, points)),
+        "points": list(map(point_object, points)),
         "budget": budget,
         "fewest": fewest
         and {

@@ -5,14 +5,14 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-from grooming.cli._console import DONE, print_json
+from grooming._accounts.ledger import Ledger, solution_of
+from grooming._accounts.summary import statements
+from grooming.cli._console import DONE, print_json, print_text
 from grooming.cli._outputs import Outputs, add_output_options
-from grooming.cli._summary import print_statements, print_text, summary_object
+from grooming.cli._summary import print_statements, summary_object
 from grooming.errors import VerificationError
 from grooming.plan import Plan
-from grooming.planning._ledger import Ledger, solution_of
-from grooming.planning._summary import certificate_statement, statements
-from grooming.store._reader import Saved, read_plan
+from grooming.store.reader import Saved, read_plan
 
 _EXAMPLES = """\
 examples:
@@ -59,7 +59,7 @@ def _print(saved: Saved, args: argparse.Namespace) -> None:
         return
     rest = "no wavelength clashes" if assigned else "it assigns no wavelengths"
     print_text([f"The plan is valid: all traffic is carried, every fibre fits, {rest}.", ""])
-    lines = [*statements(ledger), ("Certificate", certificate_statement(ledger.solution))]
+    lines = statements(ledger, certificate=True)
     if not saved.sealed:
         lines.append(("Checksum", "none: an edit that keeps the plan valid would not show"))
     print_statements(lines)

@@ -1,8 +1,9 @@
 """Answers about plans: what more wavelengths would buy, and why traffic is switched."""
 
-from grooming.planning._explain import Explanation, explain
-from grooming.planning._ledger import Fibre, bottlenecks
-from grooming.planning._sweep import Fewest, SweepPoint, fewest_wavelengths, sweep
+from grooming._accounts.explanation import Explanation
+from grooming._accounts.ledger import Fibre
+from grooming.planning._reasons import bottlenecks, explain
+from grooming.planning.sweeps import Fewest, SweepPoint, fewest_wavelengths, sweep
 
 __all__ = [
     "Explanation",

@@ -1,5 +1,5 @@
 """A plan as one self-contained web page."""
 
-from grooming.report._page import write_report
+from grooming.report.page import write_report
 
 __all__ = ["write_report"]

@@ -1,6 +1,6 @@
 """The page's style sheet and script."""
 
-from grooming.report._pictures import EMPTY, KINDS
+from grooming._accounts.pictures import EMPTY, KINDS
 
 FILL_STEPS = 8
 KIND_CLASSES = "osh"  # with a step of fill, the class of a cell in a fibre's strip

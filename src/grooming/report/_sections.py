@@ -7,11 +7,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from grooming._text import counted, shortened, spans
-from grooming.plan import Plan
-from grooming.planning._explain import explain_demand
-from grooming.planning._ledger import Counts, Ledger, largest
-from grooming.planning._summary import (
+from grooming._accounts import pictures
+from grooming._accounts.explanation import explain_demand
+from grooming._accounts.ledger import Counts, Ledger, largest
+from grooming._accounts.summary import (
     FIBRE_COLUMNS,
     FIBRE_KEY,
     SWITCHED_COLUMNS,
@@ -19,7 +18,8 @@ from grooming.planning._summary import (
     fibre_row,
     switched_row,
 )
-from grooming.report import _pictures
+from grooming._text import counted, shortened, spans
+from grooming.plan import Plan
 from grooming.report._assets import FILL_STEPS, KIND_CLASSES
 from grooming.report._html import cells, key, png, table, text
 
@@ -34,8 +34,8 @@ _WHOLE_PLAN = "A plan written as .csv or .xlsx has them all."
 def matrix(ledger: Ledger) -> str:
     if not ledger.instance.demands:
         return "<p>There is no traffic.</p>"
-    picture = _pictures.matrix_picture(ledger)
-    legend = key(_pictures.legend(ledger, mixed=True))
+    picture = pictures.matrix_picture(ledger)
+    legend = key(pictures.legend(ledger, mixed=True))
     if picture.named:
         about = "Rows send and columns receive. Point at a cell for its details."
         return f'<p>{about}</p>{legend}<div class="wide">{_grid(ledger, picture)}</div>'
@@ -51,9 +51,9 @@ def matrix(ledger: Ledger) -> str:
     )
 
 
-def _grid(ledger: Ledger, picture: _pictures.Matrix) -> str:
+def _grid(ledger: Ledger, picture: pictures.Matrix) -> str:
     instance = ledger.instance
-    numbered = max(instance.shape) <= _pictures.NUMBERED_NODES
+    numbered = max(instance.shape) <= pictures.NUMBERED_NODES
     grid = [["<td>"] * instance.shape[1] for _ in instance.sources]
     for demand, (row, column) in enumerate(zip(ledger.source, ledger.target, strict=True)):
         units, optical = ledger.units[demand], ledger.optical[demand]
@@ -77,7 +77,7 @@ def fibres(plan: Plan, ledger: Ledger) -> str:
     shown = ledger.ranking[:MOST_FIBRES]
     if not len(shown):
         return "<p>No fibre carries traffic.</p>"
-    strips = _pictures.fibre_strips(plan, shown)
+    strips = pictures.fibre_strips(plan, shown)
     steps = np.clip(np.floor(strips.fill * FILL_STEPS + 1e-9), 1, FILL_STEPS).astype(int)
     looks = np.where(strips.fill > 0, strips.kind * FILL_STEPS + steps, 0).tolist()
     if strips.span == 1 and strips.fill.size <= _DETAILED_CELLS:
@@ -96,7 +96,7 @@ def fibres(plan: Plan, ledger: Ledger) -> str:
         about += f" These are the tightest {len(shown):,} of {len(ledger.ranking):,} fibres. "
         about += _WHOLE_PLAN
     header = (*FIBRE_COLUMNS, f"Wavelengths 0 to {plan.instance.wavelengths - 1:,}")
-    legend = key([*_pictures.legend(ledger, mixed=False), (_pictures.EMPTY, "dark")])
+    legend = key([*pictures.legend(ledger, mixed=False), (pictures.EMPTY, "dark")])
     return f"<p>{about}<br>{' '.join(FIBRE_KEY)}</p>{legend}{table('fibres', header, rows, 1)}"
 
 
@@ -128,7 +128,7 @@ def _tips(plan: Plan, shown: Counts) -> list[dict[int, list[str]]]:
     """For each fibre and wavelength, what it carries."""
     sources, targets = plan.instance.sources, plan.instance.targets
     tips: list[dict[int, list[str]]] = [defaultdict(list) for _ in shown]
-    for rows, strips, _ in _pictures.fibre_rows(plan, shown):
+    for rows, strips, _ in pictures.fibre_rows(plan, shown):
         columns = (rows[name].tolist() for name in ("source", "target", "wavelength", "units"))
         for strip, source, target, wavelength, units in zip(strips.tolist(), *columns, strict=True):
             carried = tips[strip][wavelength]

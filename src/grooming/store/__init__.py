@@ -6,8 +6,8 @@ from grooming._atomic import PathLike
 from grooming.checks import verify
 from grooming.plan import Plan
 from grooming.solution import Solution
-from grooming.store._formats import writer_for
-from grooming.store._reader import read_plan
+from grooming.store.formats import writer_for
+from grooming.store.reader import read_plan
 
 __all__ = ["load", "save"]
 

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from grooming._accounts.ledger import Fibre, Ledger, plan_of
+from grooming._accounts.summary import statements
 from grooming._atomic import PathLike, atomic_write
 from grooming._matrix import Labels
-from grooming._text import printable
+from grooming._text import csv_text, printable
 from grooming.errors import GroomingError
 from grooming.instance import Instance
 from grooming.plan import Plan
-from grooming.planning._ledger import Fibre, Ledger, plan_of
-from grooming.planning._summary import certificate_statement, statements
 from grooming.solution import Solution
 from grooming.store._schema import TABLE_COLUMNS, TABLES
 
@@ -25,7 +25,6 @@ SHEET_ROWS = 1_048_576  # Excel's limits
 _CELL_CHARACTERS = 32_767
 _EXACT = 10**15  # a spreadsheet keeps 15 digits
 _CHUNK = 1 << 16
-_FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 
 
 def write_csv(result: Plan | Solution, path: PathLike) -> None:
@@ -50,7 +49,7 @@ def write_xlsx(result: Plan | Solution, path: PathLike) -> None:
 
     plan = plan_of(result)
     ledger, names = Ledger(plan.solution), _Names(plan.instance, _name)
-    summary = [*statements(ledger), ("Certificate", certificate_statement(plan.solution))]
+    summary = statements(ledger, certificate=True)
     demands = names.rows(
         ledger.source, ledger.target, ledger.units, ledger.optical, ledger.switched
     )
@@ -96,10 +95,7 @@ def _name(label: Any) -> int | str:
 
 
 def _csv_name(label: Any) -> int | str:
-    """CSV has no types: an apostrophe is what keeps a spreadsheet from running a name."""
-    name = _name(label)
-    risky = isinstance(label, str) and str(name).lstrip().startswith(_FORMULA_STARTS)
-    return f"'{name}" if risky else name
+    return csv_text(printable(label)) if isinstance(label, str) else _name(label)
 
 
 def _add_sheets(

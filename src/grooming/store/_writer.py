@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 
 from grooming import limits
+from grooming._accounts.ledger import Ledger, solution_of
+from grooming._accounts.summary import totals
 from grooming._atomic import PathLike, atomic_write
 from grooming._matrix import Labels
 from grooming.errors import GroomingError
 from grooming.plan import Plan
-from grooming.planning._ledger import Ledger, solution_of
-from grooming.planning._summary import totals
 from grooming.solution import Solution
 from grooming.store import _schema
 

@@ -10,8 +10,8 @@ from typing import Any
 
 from grooming._extras import require
 from grooming.errors import GroomingError
-from grooming.studies._grid import Job
-from grooming.studies._measure import Row, answer, failure
+from grooming.studies.grid import Job
+from grooming.studies.measure import Row, answer, failure
 
 _JOBS_A_THREAD = 2  # one running and one waiting, so a huge grid never swamps the scheduler
 _RECOUNT_SECONDS = 2  # workers come and go

@@ -18,8 +18,8 @@ import threading
 import warnings
 from collections.abc import Generator, Iterator
 
-from grooming.studies._grid import Job
-from grooming.studies._measure import Row, answer, failure
+from grooming.studies.grid import Job
+from grooming.studies.measure import Row, answer, failure
 
 _ATTEMPTS = 2
 _PROGRAM = """

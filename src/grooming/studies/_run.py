@@ -11,11 +11,10 @@ from tqdm import tqdm
 from grooming import limits
 from grooming._atomic import PathLike
 from grooming.errors import GroomingError
-from grooming.solve import _cores
 from grooming.studies._cluster import run_on_dask
-from grooming.studies._grid import Grid
 from grooming.studies._local import run_locally
 from grooming.studies._table import Table
+from grooming.studies.grid import Grid
 
 
 class Tally(NamedTuple):
@@ -43,7 +42,7 @@ def run_grid(
     which `retry_errors=True` replaces in a later run. `progress` draws a bar on standard error.
     """
     if workers is None:
-        workers = max(1, _cores() // grid._trials[0].threads)
+        workers = max(1, limits.usable_cores() // grid._trials[0].threads)
     elif dask is not None:
         raise GroomingError("a Dask cluster has its own workers: give workers or dask, not both")
     workers = limits.whole_number("workers", workers, 1, limits.MAX_THREADS)

@@ -15,7 +15,7 @@ from collections.abc import Callable, Container, Iterable, Iterator
 from typing import IO, Any
 
 from grooming._atomic import PathLike, atomic_write
-from grooming._text import printable, shortened
+from grooming._text import csv_text, printable, shortened
 from grooming.errors import GroomingError
 
 VERSION = 1
@@ -128,10 +128,7 @@ def _open_locked(path: PathLike) -> IO[bytes]:
 
 
 def _cell(value: Any) -> Any:
-    if not isinstance(value, str):
-        return value
-    text = shortened(value, _LONGEST_CELL)
-    return f"'{text}" if text.startswith(tuple("=+-@")) else text  # or a spreadsheet would run it
+    return csv_text(shortened(value, _LONGEST_CELL)) if isinstance(value, str) else value
 
 
 def _scan(lines: Iterable[bytes], path: PathLike) -> Iterator[tuple[bytes, dict[str, Any] | None]]:

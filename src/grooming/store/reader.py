@@ -18,6 +18,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from grooming import limits
+from grooming._accounts.ledger import solution_of
+from grooming._accounts.summary import totals
 from grooming._atomic import PathLike
 from grooming._matrix import Labels
 from grooming.certificate import Certificate
@@ -26,8 +28,6 @@ from grooming.errors import GroomingError, VerificationError
 from grooming.instance import Instance
 from grooming.io import source as files
 from grooming.plan import ROW, Plan
-from grooming.planning._ledger import solution_of
-from grooming.planning._summary import totals
 from grooming.solution import Solution
 from grooming.store import _schema
 
@@ -70,7 +70,10 @@ def _document(data: bytes, name: str) -> dict[str, Any]:
     def refuse(cause: str) -> NoReturn:
         raise GroomingError(f"{name} is not a saved plan: {cause}") from None
 
-    unmarked = f'it lacks "format": "{_schema.FORMAT}"; write one with --output plan.json'
+    unmarked = (
+        f'it lacks "format": "{_schema.FORMAT}". Only a JSON plan loads back: '
+        "write one with --output plan.json"
+    )
     if _schema.FORMAT.encode() not in data:  # spares parsing a large file of something else
         refuse(unmarked)
     try:

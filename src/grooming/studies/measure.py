@@ -15,11 +15,13 @@ from typing import Any
 import numpy as np
 import scipy
 
-import grooming
-from grooming import generate
+from grooming import __version__, generate
+from grooming.checks import verify
+from grooming.generate.cases import parse_size
 from grooming.instance import Instance
+from grooming.io import read
 from grooming.solve import solve
-from grooming.studies._grid import Job, Recipe, Trial, parse_size
+from grooming.studies.grid import Job, Recipe, Trial
 
 Row = dict[str, Any]
 
@@ -57,7 +59,7 @@ def measure(instance: Instance, trial: Trial) -> Row:
         started = time.perf_counter()
         solution = solve(instance, **options)
         runs.append(time.perf_counter() - started)
-    grooming.verify(solution)
+    verify(solution)
     results = {name: getattr(solution, name) for name in _RESULTS.split()}
     return {"status": "ok", "seconds": float(f"{min(runs):.4g}"), **results}
 
@@ -68,7 +70,7 @@ def build(recipe: Recipe) -> Instance:
         return generate.case(recipe.source)
     star: dict[str, Any] = {"capacity": recipe.capacity, "wavelengths": recipe.wavelengths}
     if recipe.kind == "file":
-        return grooming.read(recipe.source, **star, **json.loads(recipe.reading or "{}"))
+        return read(recipe.source, **star, **json.loads(recipe.reading or "{}"))
     nodes, degree, _ = parse_size(recipe.size or "")
     return generate.synthetic(recipe.source, nodes, degree=degree, seed=recipe.seed or 0, **star)
 
@@ -80,7 +82,7 @@ def environment() -> Row:
     with contextlib.suppress(OSError):
         cpu = re.search(r"^model name\s*: *(.+)", Path("/proc/cpuinfo").read_text(), re.MULTILINE)
     return {
-        "grooming": grooming.__version__,
+        "grooming": __version__,
         "python": platform.python_version(),
         "numpy": np.__version__,
         "scipy": scipy.__version__,

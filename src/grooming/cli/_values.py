@@ -1,21 +1,38 @@
-"""Options that the commands of a study share: lists, and the limits of a search."""
+"""Parses the values of options that several commands share: numbers and lists."""
 
 from __future__ import annotations
 
 import argparse
 import re
+from decimal import Decimal, InvalidOperation
 from typing import Any
-
-from grooming.cli._solving import _gap, _seconds
-from grooming.studies._grid import EXACT_SECONDS
 
 _LONGEST = 10_000_000
 
 
-def add_limits(group: argparse._ArgumentGroup) -> None:
-    limit = f"for auto and exact (default: none for auto, {EXACT_SECONDS:g} for exact)"
-    group.add_argument("--time-limit", type=_seconds, metavar="S", help=limit)
-    group.add_argument("--gap", type=_gap, metavar="G", help="stop them at this proved gap")
+def number(text: str) -> tuple[Decimal, bool]:
+    """A finite number, 0 or more, and whether a percent sign followed it."""
+    try:
+        value = Decimal(text.strip().removesuffix("%"))
+        if value.is_finite() and value >= 0:
+            return value, text.strip().endswith("%")
+    except InvalidOperation:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number, 0 or more")
+
+
+def gap(text: str) -> float:
+    value, in_percent = number(text)
+    if value > (100 if in_percent else 1):
+        raise argparse.ArgumentTypeError(f"{text} is above 100%; write a gap as 0.5% or 0.005")
+    return float(value) / (100 if in_percent else 1)
+
+
+def seconds(text: str) -> float:
+    value, in_percent = number(text)
+    if in_percent:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds")
+    return float(value)
 
 
 class Words(argparse.Action):

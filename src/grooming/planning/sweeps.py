@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from grooming import limits
-from grooming.instance import Instance
-from grooming.planning._ledger import Ledger, least_wavelengths, variant
+from grooming._accounts.ledger import Ledger
+from grooming.instance import Instance, variant
 from grooming.solution import Solution
 from grooming.solve import solve
 
@@ -77,7 +77,7 @@ class Sweeper:
         self.instance, self.options = instance, options
         self.announce: Callable[[int], None] = lambda _: None  # told of each solve to come
         self.through = instance.total_traffic - instance.hub_traffic
-        self.least = least_wavelengths(instance)
+        self.least = instance._least_wavelengths
         self.enough = max(self.least, _all_optical(instance))
         self._found: dict[int, tuple[int, int]] = {}  # wavelengths: (optical units, bound)
         self._needed = self.through - limits.whole_number("budget", budget, 0, limits.MAX_SUM)

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from grooming._accounts.explanation import Explanation
+from grooming._accounts.ledger import Fibre, Ledger
 from grooming._text import counted, percent, printable
-from grooming.planning._explain import Explanation
-from grooming.planning._ledger import Fibre, Ledger, least_wavelengths
 from grooming.solution import Solution
 
 _STOPS = {
@@ -43,16 +43,16 @@ def totals(solution: Solution) -> dict[str, Any]:
         "wavelengths": instance.wavelengths,
         "capacity": instance.capacity,
         "demands": instance.demands,
-        "lightpaths": lightpath_count(solution),
+        "lightpaths": _lightpath_count(solution),
     }
 
 
-def lightpath_count(solution: Solution) -> int:
+def _lightpath_count(solution: Solution) -> int:
     return int((-(-solution._cells.units // solution.instance.capacity)).sum())
 
 
-def statements(ledger: Ledger) -> list[tuple[str, str]]:
-    """The summary as `(topic, text)` lines."""
+def statements(ledger: Ledger, *, certificate: bool) -> list[tuple[str, str]]:
+    """The summary as `(topic, text)` lines, with or without one on the certificate."""
     solution, instance = ledger.solution, ledger.instance
     total = instance.total_traffic
 
@@ -61,11 +61,11 @@ def statements(ledger: Ledger) -> list[tuple[str, str]]:
 
     network = f"{counted(instance.wavelengths, 'wavelength')} of "
     network += f"{counted(instance.capacity, 'unit')} on each fibre"
-    if (least := least_wavelengths(instance)) == instance.wavelengths:
+    if (least := instance._least_wavelengths) == instance.wavelengths:
         network += ", the fewest that carry the load"
     else:
         network += f"; {least:,} would carry the load"
-    lightpaths = counted(lightpath_count(solution), "lightpath")
+    lightpaths = counted(_lightpath_count(solution), "lightpath")
     switched = counted(int(np.count_nonzero(ledger.switched)), "demand")
     lines = [
         ("Network", network),
@@ -86,10 +86,12 @@ def statements(ledger: Ledger) -> list[tuple[str, str]]:
         lines += [("Gap", gaps), ("Bound", f"{bound} or switches less than {least:,}")]
     stop = _STOPS.get(solution.stop_reason)
     lines.append(("Method", printable(solution.method) + (f", {stop}" if stop else "")))
+    if certificate:
+        lines.append(("Certificate", _certificate_statement(solution)))
     return lines
 
 
-def certificate_statement(solution: Solution) -> str:
+def _certificate_statement(solution: Solution) -> str:
     """How much of the bound can be checked without trusting the solver."""
     bound, certificate = solution.upper_bound, solution.certificate
     if certificate is not None and certificate.upper_bound <= bound:
@@ -101,7 +103,10 @@ def certificate_statement(solution: Solution) -> str:
         )
     if bound >= solution.optical_traffic + solution.electronic_traffic:
         return f"none needed: the bound of {bound:,} is all the traffic that passes the hub"
-    return f"none: the bound of {bound:,} has no certificate and rests on the solver's word"
+    return (
+        f"none: the bound of {bound:,} has no certificate and rests on the solver's word; "
+        "solve with --certificate for one"
+    )
 
 
 def fibre_row(fibre: Fibre) -> tuple[Any, ...]:

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from grooming._accounts.ledger import Counts, Ledger
 from grooming.plan import Plan, Table
-from grooming.planning._ledger import Counts, Ledger
 
 # Blue against orange stays distinct for colour-blind readers.
 OPTICAL, MIXED, SWITCHED, HUB, EMPTY = "#2166ac", "#ad4a9b", "#d1600a", "#4d7a68", "#eef1f5"

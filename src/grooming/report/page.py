@@ -7,33 +7,31 @@ import hashlib
 from collections.abc import Sequence
 
 from grooming import __version__
+from grooming._accounts.ledger import Ledger, plan_of
+from grooming._accounts.pictures import KINDS
+from grooming._accounts.summary import statements
 from grooming._atomic import PathLike, atomic_write
 from grooming._text import counted, percent
 from grooming.checks import verify
 from grooming.plan import Plan
-from grooming.planning._ledger import Ledger, plan_of
-from grooming.planning._summary import certificate_statement, statements
 from grooming.report import _sections
 from grooming.report._assets import SCRIPT, STYLE
 from grooming.report._html import text
-from grooming.report._pictures import KINDS
 from grooming.solution import Solution
 
 
-def write_report(
-    result: Plan | Solution, path: PathLike, *, title: str = "", notes: Sequence[str] = ()
-) -> None:
+def write_report(result: Plan | Solution, path: PathLike, *, title: str = "") -> None:
     """Check a plan, and write it as a page that needs no other file and no network.
 
     The page has the summary, the matrix, each fibre's wavelengths and the lightpaths. `title`
-    names the traffic, and `notes` are lines about where it came from.
+    names the traffic.
     """
     verify(result)
-    write_page(result, path, title, notes)
+    write_page(result, path, title, notes=())
 
 
 def write_page(result: Plan | Solution, path: PathLike, title: str, notes: Sequence[str]) -> None:
-    """The same, for a plan that is already checked."""
+    """The same, for a plan that is already checked. `notes` say how its traffic was read."""
     page = _page(plan_of(result), f"Grooming plan for {title}" if title else "Grooming plan", notes)
     with atomic_write(path) as file:
         file.write(page)
@@ -97,7 +95,7 @@ def _summary(ledger: Ledger, notes: Sequence[str]) -> str:
         for colour, units in zip(KINDS, parts, strict=True)
         if units
     )
-    lines = [*statements(ledger), ("Certificate", certificate_statement(solution))]
+    lines = statements(ledger, certificate=True)
     lines += [("" if at else "Input", line.strip()) for at, line in enumerate(notes)]
     facts = "".join(f"<dt>{topic}<dd>{text(line, 1000)}" for topic, line in lines)
     return f'<div class="cards">{boxes}</div><div class="split">{split}</div><dl>{facts}</dl>'

@@ -8,8 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from grooming import limits
-from grooming.instance import Instance
 from grooming.plan import Plan
 from grooming.solution import Solution
 from grooming.wavelengths import assign_wavelengths
@@ -35,12 +33,6 @@ class Fibre(NamedTuple):
     blocked: int
 
 
-def bottlenecks(result: Solution | Plan, count: int = 10) -> list[Fibre]:
-    """The `count` tightest fibres: those that block most traffic, then those with least spare."""
-    count = limits.whole_number("count", count, 0, limits.MAX_SUM)
-    return Ledger(solution_of(result)).tightest(count)
-
-
 def solution_of(result: Solution | Plan) -> Solution:
     if isinstance(result, Plan):
         return result.solution
@@ -51,17 +43,6 @@ def solution_of(result: Solution | Plan) -> Solution:
 
 def plan_of(result: Solution | Plan) -> Plan:
     return result if isinstance(result, Plan) else assign_wavelengths(solution_of(result))
-
-
-def least_wavelengths(instance: Instance) -> int:
-    """The fewest that carry the load."""
-    return max(1, -(-instance._problem.busiest // instance.capacity))
-
-
-def variant(instance: Instance, **changes: Any) -> Instance:
-    """The same instance, but for `changes` to its arguments."""
-    names = ("traffic", "capacity", "wavelengths", "sources", "targets", "hub")
-    return Instance(**{name: getattr(instance, name) for name in names} | changes)
 
 
 class Ledger:

@@ -2,18 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from grooming._matrix import Labels
+from grooming._accounts.ledger import Fibre, Ledger, largest
 from grooming._text import counted, printable
-from grooming.errors import GroomingError
-from grooming.plan import Plan
-from grooming.planning._ledger import Fibre, Ledger, largest, solution_of, variant
-from grooming.solution import Solution
-from grooming.solve import solve
 
 _RIVALS = 5  # named on each fibre
 
@@ -101,29 +96,6 @@ class Explanation:
         return [f"{start} switches {cost} in the best plan found; {proof}."]
 
 
-def explain(result: Solution | Plan, source: Any, target: Any, **options: Any) -> Explanation:
-    """Why the demand between two labelled nodes is switched, if it is.
-
-    For a demand that others displaced, this solves again with its lightpath forced, to tell what
-    that would cost. `options` go to that `solve`.
-
-    >>> from grooming import Instance
-    >>> plan = solve(Instance([[0, 10, 35], [0, 0, 5], [12, 0, 0]], capacity=16))
-    >>> explain(plan, 0, 1).reason
-    'impossible'
-    """
-    ledger = Ledger(solution_of(result))
-    row = _position(source, ledger.instance.sources, "source")
-    column = _position(target, ledger.instance.targets, "target")
-    found = np.flatnonzero((ledger.source == row) & (ledger.target == column))
-    if not len(found):
-        return Explanation(source, target, "idle", baseline=ledger.solution.electronic_traffic)
-    answer = explain_demand(ledger, int(found[0]))
-    if answer.reason == "displaced":
-        return replace(answer, forced=_forced(ledger, int(found[0]), options))
-    return answer
-
-
 def explain_demand(ledger: Ledger, demand: int) -> Explanation:
     """All that can be said of a demand without solving again."""
     ends = [int(ledger.up[demand]), int(ledger.down[demand])]
@@ -162,20 +134,3 @@ def _rivals(ledger: Ledger, fibre: int, demand: int) -> tuple[tuple[Any, Any, in
     sharing = sharing[sharing != demand]
     worst = sharing[largest(ledger.waste[sharing], _RIVALS)]
     return tuple((*ledger.ends(at), int(ledger.waste[at])) for at in worst)
-
-
-def _forced(ledger: Ledger, demand: int, options: dict[str, Any]) -> tuple[int, int]:
-    """Pad the demand to whole wavelengths: every plan then lights it, and pays for its waste."""
-    instance = ledger.instance
-    traffic = instance.traffic.copy()
-    traffic.data[demand] += -traffic.data[demand] % instance.capacity
-    solution = solve(variant(instance, traffic=traffic), **options)
-    found = solution.electronic_traffic
-    return found - solution._excess, found
-
-
-def _position(label: Any, labels: Labels, role: str) -> int:
-    if label not in labels:
-        some = ", ".join(map(repr, labels[:8])) + (", ..." if len(labels) > 8 else "")
-        raise GroomingError(f"{label!r} is not a {role}; the {role}s are {some}")
-    return labels.index(label)

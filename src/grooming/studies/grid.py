@@ -11,10 +11,12 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-import grooming
-from grooming import generate, limits
+from grooming import limits
 from grooming.errors import GroomingError
-from grooming.solve import check_settings
+from grooming.generate.cases import parse_case, parse_size
+from grooming.generate.families import USUAL_CAPACITY, check_family
+from grooming.io import read
+from grooming.solve import SEARCHES, check_settings
 
 DEFAULT_METHODS = ("greedy", "multicover", "rounding", "auto")
 EVERY_METHOD = (
@@ -53,7 +55,7 @@ class Trial(NamedTuple):
         """The trial, without the limits that its method would ignore."""
         plain = str(method).removesuffix("+polish")
         check_settings(plain, 1, time_limit, gap, seed, threads, False)
-        if plain not in ("auto", "exact"):
+        if plain not in SEARCHES:
             time_limit = gap = None
         elif plain == "exact" and time_limit is None:
             time_limit = EXACT_SECONDS
@@ -149,19 +151,6 @@ class Grid:
                 yield Job(drawn, trial._replace(seed=seed))
 
 
-def parse_size(size: str) -> tuple[int, int | None, int | None]:
-    """The nodes, and the degree and capacity if the size has them."""
-    if size in generate.SIZES:
-        return generate.SIZES[size]
-    found = re.fullmatch(r"([1-9][0-9]{0,17})(?:x([1-9][0-9]{0,17}))?", size)
-    if found is None:
-        raise GroomingError(
-            f"unknown size {size!r}: give a number of nodes, NODESxDEGREE such as 1000x32, or one "
-            f"of {', '.join(generate.SIZES)}"
-        )
-    return int(found[1]), int(found[2]) if found[2] else None, None
-
-
 def _axis(values: Any) -> list[Any]:
     single = isinstance(values, str | os.PathLike) or not isinstance(values, Iterable)
     return [values] if single else _distinct(values)
@@ -183,7 +172,7 @@ def _capacity(value: Any) -> int | str | None:
 def _reading(options: Mapping[str, Any] | None) -> str | None:
     if not options:
         return None
-    known = inspect.signature(grooming.read).parameters.keys() - {"path", "capacity", "wavelengths"}
+    known = inspect.signature(read).parameters.keys() - {"path", "capacity", "wavelengths"}
     for name in options.keys() - known:
         raise GroomingError(
             f"{name!r} is no option for reading a file: choose from {', '.join(sorted(known))}"
@@ -192,14 +181,14 @@ def _reading(options: Mapping[str, Any] | None) -> str | None:
 
 
 def _family(family: str, size: str, capacity: int | str | None, wavelengths: int | None) -> Recipe:
-    generate._check_family(family)
-    usual = parse_size(size)[2] or generate._CAPACITY
+    check_family(family)
+    usual = parse_size(size)[2] or USUAL_CAPACITY
     capacity = limits.whole_number("a family's capacity", capacity or usual, 1, limits.MAX_CAPACITY)
     return Recipe("family", family, size, capacity, wavelengths)
 
 
 def _case(name: str) -> Recipe:
-    size, family = generate._parse_case(name)
+    size, family = parse_case(name)
     return Recipe("case", name) if size == "sndlib" else _family(family, size, None, None)
 
 
