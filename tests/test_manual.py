@@ -5,8 +5,10 @@ Python with `>>>` prompts must print what it shows. A command must succeed, unle
 the error that it prints.
 """
 
+import contextlib
 import doctest
 import importlib
+import io
 import os
 import pkgutil
 import re
@@ -20,11 +22,13 @@ from pathlib import Path
 import pytest
 
 import grooming
+from grooming.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ (.*<<-? *'?(\w+)'?.*\n(?:.*\n)*?\2$|(?:.*\\\n)*.*)", re.MULTILINE)
+PLAIN = re.compile(r"grooming( ([\w./,:%+=-]+|'[^' ]+'))*")  # leaves a shell nothing to do
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -58,17 +62,26 @@ def run_python(source, names, page, line):
         exec(compile("\n" * line + source, str(page), "exec"), names)
 
 
+def run_command(command):
+    """Its status and standard error. Starting Python would be most of a plain command's cost."""
+    if PLAIN.fullmatch(command):
+        with contextlib.redirect_stderr(io.StringIO()) as errors:
+            return main(shlex.split(command)[1:]), errors.getvalue()
+    done = subprocess.run(
+        ["bash", "-c", command], stdin=subprocess.DEVNULL, capture_output=True, text=True
+    )
+    return done.returncode, done.stderr
+
+
 def run_console(source):
     commands = [found[1] for found in COMMAND.finditer(source)]
     assert commands, "a console block needs a line that starts with '$ '"
     for command in commands:
-        done = subprocess.run(
-            ["bash", "-c", command], stdin=subprocess.DEVNULL, capture_output=True, text=True
-        )
-        if done.returncode:
-            error = done.stderr.strip().rpartition("\n")[2].split()
-            assert error, f"{command} failed with status {done.returncode}"
-            assert " ".join(error) in " ".join(source.split()), f"{command}\n{done.stderr}"
+        status, errors = run_command(command)
+        if status:
+            error = errors.strip().rpartition("\n")[2].split()
+            assert error, f"{command} failed with status {status}"
+            assert " ".join(error) in " ".join(source.split()), f"{command}\n{errors}"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,5 +1,6 @@
 """A real Dask scheduler and worker processes, on loopback."""
 
+import contextlib
 import json
 import os
 import signal
@@ -22,9 +23,14 @@ class Cluster(NamedTuple):
     scheduler: subprocess.Popen
 
 
-@pytest.fixture
-def cluster(tmp_path, faults, wait_until):
-    """In processes that are killed afterwards: closing a cluster with no scheduler can hang."""
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory, faulty_path, wait_until):
+    """In processes that are killed afterwards: closing a cluster with no scheduler can hang.
+
+    It is slow to start, so the tests share it, and the one that kills its scheduler comes last.
+    """
+    tmp_path = tmp_path_factory.mktemp("cluster")
+    settings = {"PYTHONPATH": faulty_path, "DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"}
     card = tmp_path / "scheduler.json"
     shared = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     roles = {"scheduler": ["--port", "0"], "worker": ["--nworkers", "2", "--nthreads", "1"]}
@@ -32,7 +38,7 @@ def cluster(tmp_path, faults, wait_until):
         subprocess.Popen(
             [sys.executable, "-m", "dask", role, "--scheduler-file", card, *shared, *options],
             cwd=tmp_path,
-            env={**os.environ, "DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"},
+            env=os.environ | settings,
             stderr=subprocess.DEVNULL,
             start_new_session=True,
         )
@@ -44,12 +50,18 @@ def cluster(tmp_path, faults, wait_until):
             yield Cluster(json.loads(card.read_text())["address"], processes[0])
     finally:
         for process in processes:
-            os.killpg(process.pid, signal.SIGKILL)
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
             process.wait()
 
 
 def results(path):
     return {row["id"]: {**row, "seconds": None} for row in read_table(path)}
+
+
+def test_a_bad_address_is_named(tmp_path):
+    with pytest.raises(GroomingError, match="cannot reach a Dask scheduler at nonsense://"):
+        run_grid(Grid(families="half"), tmp_path / "runs.csv", dask="nonsense://127.0.0.1:1")
 
 
 def test_a_cluster_gives_the_local_rows_and_outlives_its_workers(tmp_path, cluster, faults):
@@ -82,8 +94,3 @@ def test_losing_the_scheduler_writes_no_error_rows(tmp_path, cluster, wait_until
         run_grid(grid, table, dask=cluster.scheduler_address)
     closer.join()
     assert {row["status"] for row in read_table(table)} == {"ok"}
-
-
-def test_a_bad_address_is_named(tmp_path):
-    with pytest.raises(GroomingError, match="cannot reach a Dask scheduler at nonsense://"):
-        run_grid(Grid(families="half"), tmp_path / "runs.csv", dask="nonsense://127.0.0.1:1")

@@ -1,3 +1,4 @@
+import contextlib
 import os
 import signal
 import subprocess
@@ -41,7 +42,8 @@ def test_a_failed_case_costs_one_row_and_can_be_retried(tmp_path):
     assert [row["status"] for row in read_table(table)] == ["ok", "error"]
 
 
-def test_a_dead_worker_costs_a_retry_or_one_row(tmp_path, faults):
+def test_a_dead_worker_costs_a_retry_or_one_row(tmp_path, faults, faulty_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", faulty_path)
     grid = Grid(files=faults, capacities=8, methods="greedy")
     assert run_grid(grid, tmp_path / "runs.csv", workers=1) == (2, 0, 1, 0)
     flaky, fatal, sound = read_table(tmp_path / "runs.csv")
@@ -52,28 +54,33 @@ def test_a_dead_worker_costs_a_retry_or_one_row(tmp_path, faults):
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
 def test_a_killed_run_leaves_no_worker_and_resumes(tmp_path, wait_until, how):
+    """After two quick rows, both workers are in a solve that outlasts the test."""
     table = tmp_path / "runs.csv"
-    options = ["--methods", "exact", "--time-limit", "0.2", "--seeds", "0-7", "--workers", "2"]
+    options = ["--methods", "greedy,exact", "--time-limit", "600", "--seeds", "0-7"]
     command = [sys.executable, "-m", "grooming", "bench", "--cases", "sparse-half", *options]
-    run = psutil.Popen([*command, "--output", table], stderr=subprocess.PIPE, text=True)
+    run = psutil.Popen([*command, "--workers", "2", "-o", table], stderr=subprocess.PIPE, text=True)
+    workers = []
     try:
-        wait_until(lambda: table.exists() and read_table(table))
+        wait_until(lambda: table.exists() and len(read_table(table)) == 2)
         workers = run.children()
+        for worker in workers:
+            busy = worker.cpu_times().user + 0.05
+            wait_until(lambda worker=worker, busy=busy: worker.cpu_times().user > busy)
         run.send_signal(how)
-        errors = run.communicate()[1]  # the workers share this pipe, so it waits for them too
+        errors = run.communicate(timeout=120)[1]  # the workers share this pipe: it waits for them
     finally:
-        if run.poll() is None:
-            run.kill()
+        for process in [run, *workers]:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                process.kill()
     assert len(workers) == 2
     assert "Traceback" not in errors
     assert run.returncode == {signal.SIGKILL: -9, signal.SIGINT: 130}[how]
 
     saved = read_table(table)
-    assert 0 < len(saved) < 8
     with table.open("a") as file:
         file.write("1,a torn li")
-    grid = Grid(cases="sparse-half", methods="exact", time_limit=0.2, seeds=range(8))
-    assert run_grid(grid, table, workers=2) == (8, 0, 0, len(saved))
+    grid = Grid(cases="sparse-half", methods="greedy", seeds=range(8))
+    assert run_grid(grid, table, workers=1) == (8, 0, 0, 2)
     rows = read_table(table)
-    assert rows[: len(saved)] == saved
+    assert rows[:2] == saved
     assert sorted(row["seed"] for row in rows) == list(range(8))
