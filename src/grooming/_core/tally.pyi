@@ -11,5 +11,5 @@ def add_up(
     digits: NDArray[np.uint64],
     exponents: NDArray[np.int16],
     shape: tuple[int, int],
-    unit: Fraction,
-) -> tuple[_Ints, _Ints, NDArray[np.int64], _Ints, _Ints]: ...
+    fraction: Fraction,
+) -> tuple[_Ints, _Ints, NDArray[np.int64]]: ...

@@ -1,12 +1,17 @@
-"""Adds up exact decimals by pair of nodes, and rounds each sum up to whole units."""
+"""Adds up exact decimals by pair of nodes, and rounds each sum up to whole units.
+
+A pair's key is its row and then its column. One pass deals the entries into buckets by their keys'
+high bits, and each bucket is then sorted and added up in the cache.
+"""
 
 cimport numpy as cnp
 from libc.stdint cimport int16_t
+from libc.string cimport memset
 
-from grooming._core.arena cimport Arena, arena_free, new_arena, take
+from grooming._core.arena cimport Arena, arena_free, new_arena, take, take_zeros
 from grooming._core.arrays cimport address, new_array
 from grooming._core.sorting cimport sort_pairs
-from grooming._core.types cimport bit_length, i32, i64, prefetch, u64
+from grooming._core.types cimport bit_length, i32, i64, prefetch, u32, u64
 
 cnp.import_array()
 
@@ -20,7 +25,15 @@ cdef extern from * nogil:
 
 cdef enum:
     POWERS = 39  # 10**38 is the last that fits in 128 bits
-    AHEAD = 32
+    BUCKET_BITS = 13  # an even spread puts up to 2**13 entries in a bucket
+    NO_MEMORY = -1
+    OUTSIDE = -2
+
+
+cdef struct Unit:
+    u64 numerator  # 0 if the unit does not fit
+    u64 denominator
+    u128[POWERS] powers
 
 
 cdef struct Entries:
@@ -28,93 +41,167 @@ cdef struct Entries:
     const i32* rows
     const i32* columns
     const u64* digits
-    const int16_t* exponents
-    bint scaled  # whether any exponent is not 0
-    u64 numerator  # of the unit; 0 if the unit does not fit
-    u64 denominator
-    u128[POWERS] powers
+    const int16_t* exponents  # NULL if all are 0
 
 
-cdef inline i64 whole_units(const Entries* entries, const i32* group, i32 size) noexcept nogil:
+# The entries that are not 0, by bucket. `keys` and `digits` are the room of the result's indices
+# and units, which are written no further than the entries that have been taken out.
+cdef struct Buckets:
+    int column_bits
+    int low_bits  # of a key, below its bucket's number; at most 32
+    i64 count
+    i32* ends
+    u32* keys  # their low bits
+    u64* digits
+    int16_t* exponents  # NULL if all are 0
+
+
+cdef struct Bench:  # room for the fullest bucket
+    u64* keys  # and as many to spare
+    i32* order  # likewise
+    u64* digits
+
+
+cdef inline i64 whole_units(
+    const Unit* unit, const u64* digits, const int16_t* exponents, const i32* group, i32 size
+) noexcept nogil:
     """The group's sum over the unit, rounded up, or -1 unless 128 bits and then 63 hold it."""
-    cdef i32 at, shift, lowest = entries.exponents[group[0]] if entries.scaled else 0
-    cdef u128 total = entries.digits[group[0]], term, divisor = entries.numerator
-    if size == 1 and lowest == 0 and entries.numerator == entries.denominator == 1:
-        return -1 if total >> 63 else <i64>total
-    if size > 1:
-        total = 0
+    cdef i32 at, shift, lowest = 0
+    cdef u128 total = digits[group[0]], term, divisor = unit.numerator
+    if exponents == NULL:
+        for at in range(1, size):
+            total += digits[group[at]]
+    elif size == 1:
+        lowest = exponents[group[0]]
+    else:
+        total, lowest = 0, exponents[group[0]]
+        for at in range(1, size):
+            lowest = min(lowest, exponents[group[at]])
         for at in range(size):
-            lowest = min(lowest, entries.exponents[group[at]])
-        for at in range(size):
-            shift = entries.exponents[group[at]] - lowest
+            shift = exponents[group[at]] - lowest
             if (
                 shift >= POWERS
-                or product_overflows(entries.digits[group[at]], entries.powers[shift], &term)
+                or product_overflows(digits[group[at]], unit.powers[shift], &term)
                 or sum_overflows(total, term, &total)
             ):
                 return -1
+    if lowest == 0 and unit.numerator == unit.denominator == 1:
+        return -1 if total >> 63 else <i64>total
     if (
         divisor == 0
         or not -POWERS < lowest < POWERS
-        or product_overflows(total, entries.denominator, &total)
-        or (lowest > 0 and product_overflows(total, entries.powers[lowest], &total))
-        or (lowest < 0 and product_overflows(divisor, entries.powers[-lowest], &divisor))
+        or product_overflows(total, unit.denominator, &total)
+        or (lowest > 0 and product_overflows(total, unit.powers[lowest], &total))
+        or (lowest < 0 and product_overflows(divisor, unit.powers[-lowest], &divisor))
     ):
         return -1
     if (total | divisor) >> 64:
         total = (total - 1) // divisor + 1
-    elif divisor > 1:
+    elif (total | divisor) >> 32:
         total = (<u64>total - 1) // <u64>divisor + 1
+    else:  # several times quicker on some processors
+        total = <u32>(total - 1) // <u32>divisor + 1
     return -1 if total >> 63 else <i64>total
 
 
-cdef i32 tally(
-    const Entries* entries, i32 rows, i32 columns, i32* order, i32* bounds,
-    i32* indptr, i32* indices, i64* units,
-) noexcept nogil:
-    """The number of pairs; -1 if out of memory, and -2 for an entry outside the matrix."""
-    cdef Arena arena = new_arena()
-    cdef u64* keys = <u64*>take(&arena, entries.count, sizeof(u64))
-    if arena.failed:
-        return -1
-    cdef int shift = bit_length(columns)
-    cdef i32 at, end, fetched = 0, kept = 0, pairs = 0, row = 0
-    cdef u64 key, previous = 0
-    cdef bint ordered = True
+cdef i32 deal(Entries entries, u32 rows, u32 columns, Buckets buckets) noexcept nogil:
+    """Fills the buckets, whose `ends` must be 0. The size of the fullest, or OUTSIDE."""
+    cdef i32 at, to, total = 0, fullest = 0
+    cdef i64 bucket
+    cdef u64 key, low = (<u64>1 << buckets.low_bits) - 1
     for at in range(entries.count):
-        if not (0 <= entries.rows[at] < rows and 0 <= entries.columns[at] < columns):
-            arena_free(&arena)
-            return -2
+        if <u32>entries.rows[at] >= rows or <u32>entries.columns[at] >= columns:
+            return OUTSIDE
+        key = <u64>entries.rows[at] << buckets.column_bits | <u64>entries.columns[at]
+        buckets.ends[key >> buckets.low_bits] += entries.digits[at] != 0
+    for bucket in range(buckets.count):
+        fullest = max(fullest, buckets.ends[bucket])
+        buckets.ends[bucket], total = total, total + buckets.ends[bucket]
+    for at in range(entries.count):
         if entries.digits[at]:
-            key = <u64>entries.rows[at] << shift | <u64>entries.columns[at]
-            ordered &= previous <= key
-            keys[kept], order[kept], previous = key, at, key
-            kept += 1
-    if not ordered:  # two of the outputs serve as the sort's spare room
-        sort_pairs(keys, order, kept, shift + bit_length(rows), <u64*>units, indices)
+            key = <u64>entries.rows[at] << buckets.column_bits | <u64>entries.columns[at]
+            to = buckets.ends[key >> buckets.low_bits]
+            buckets.ends[key >> buckets.low_bits] = to + 1
+            buckets.keys[to], buckets.digits[to] = key & low, entries.digits[at]
+            if entries.exponents != NULL:
+                buckets.exponents[to] = entries.exponents[at]
+            to = min(to + 16, entries.count)  # too many streams for the processor to foresee
+            prefetch(buckets.keys + to)
+            prefetch(buckets.digits + to)
+    return fullest
 
-    at = 0
-    while at < kept:
-        while fetched < kept and fetched - AHEAD < at:
-            prefetch(entries.digits + order[fetched])
-            if entries.scaled:
-                prefetch(entries.exponents + order[fetched])
-            fetched += 1
-        end = at + 1
-        while end < kept and keys[end] == keys[at]:
-            end += 1
-        while row <= <i32>(keys[at] >> shift):
-            indptr[row] = pairs
-            row += 1
-        bounds[pairs] = at
-        indices[pairs] = keys[at] & ((<u64>1 << shift) - 1)
-        units[pairs] = whole_units(entries, order + at, end - at)
-        pairs += 1
-        at = end
-    bounds[pairs] = kept
-    while row <= rows:
-        indptr[row] = pairs
-        row += 1
+
+cdef inline void take_out(Buckets buckets, i32 first, i32 size, Bench bench) noexcept nogil:
+    """Copies a bucket to the bench, with its keys sorted and `order` their places in it."""
+    cdef i32 at
+    cdef bint shuffled = False
+    for at in range(size):
+        bench.keys[at], bench.order[at] = buckets.keys[first + at], at
+        bench.digits[at] = buckets.digits[first + at]
+    for at in range(first + 1, first + size):
+        shuffled |= buckets.keys[at - 1] > buckets.keys[at]
+    if shuffled:
+        sort_pairs(
+            bench.keys, bench.order, size, buckets.low_bits, bench.keys + size, bench.order + size
+        )
+
+
+cdef i32 add_buckets(
+    Buckets buckets, Bench bench, const Unit* unit, i32 rows, i32* indptr
+) noexcept nogil:
+    """The number of pairs."""
+    cdef i32 at, end, size, row, first = 0, pairs = 0
+    cdef i64 bucket
+    cdef u64 key, column_mask = (<u64>1 << buckets.column_bits) - 1
+    cdef const int16_t* exponents = NULL
+    memset(indptr, 0, (<size_t>rows + 1) * sizeof(i32))
+    for bucket in range(buckets.count):
+        size, at = buckets.ends[bucket] - first, 0
+        take_out(buckets, first, size, bench)
+        if buckets.exponents != NULL:
+            exponents = buckets.exponents + first
+        while at < size:
+            end = at + 1
+            while end < size and bench.keys[end] == bench.keys[at]:
+                end += 1
+            key = <u64>bucket << buckets.low_bits | bench.keys[at]
+            buckets.keys[pairs] = key & column_mask
+            buckets.digits[pairs] = whole_units(
+                unit, bench.digits, exponents, bench.order + at, end - at
+            )
+            pairs, at = pairs + 1, end
+            indptr[(key >> buckets.column_bits) + 1] = pairs
+        first += size
+    for row in range(rows):  # an idle row ends where the one before it does
+        indptr[row + 1] = max(indptr[row + 1], indptr[row])
+    return pairs
+
+
+cdef i32 tally(
+    Entries entries, const Unit* unit, i32 rows, i32 columns, i32* indptr, i32* indices, i64* units
+) noexcept nogil:
+    """The number of pairs, or NO_MEMORY, or OUTSIDE for an entry outside the matrix."""
+    cdef Arena arena = new_arena()
+    cdef Buckets buckets
+    cdef Bench bench
+    cdef i32 fullest = 0, pairs
+    buckets.column_bits = bit_length(columns)
+    cdef int bits = bit_length(rows) + buckets.column_bits
+    buckets.low_bits = min(32, max(0, bits - bit_length(entries.count >> BUCKET_BITS)))
+    buckets.count = (<i64>rows << buckets.column_bits >> buckets.low_bits) + 1
+    buckets.ends = <i32*>take_zeros(&arena, buckets.count, sizeof(i32))
+    buckets.keys, buckets.digits, buckets.exponents = <u32*>indices, <u64*>units, NULL
+    if entries.exponents != NULL:
+        buckets.exponents = <int16_t*>take(&arena, entries.count, sizeof(int16_t))
+    if not arena.failed:
+        fullest = deal(entries, rows, columns, buckets)
+    if fullest == OUTSIDE:
+        arena_free(&arena)
+        return OUTSIDE
+    bench.keys = <u64*>take(&arena, 2 * <i64>fullest, sizeof(u64))
+    bench.order = <i32*>take(&arena, 2 * <i64>fullest, sizeof(i32))
+    bench.digits = <u64*>take(&arena, fullest, sizeof(u64))
+    pairs = NO_MEMORY if arena.failed else add_buckets(buckets, bench, unit, rows, indptr)
     arena_free(&arena)
     return pairs
 
@@ -125,12 +212,12 @@ def add_up(
     cnp.ndarray digits not None,
     cnp.ndarray exponents not None,
     shape,
-    unit,
+    fraction,
 ):
-    """`(indptr, indices, units, order, bounds)`: a CSR matrix of the entries that are not 0.
+    """`(indptr, indices, units)`: a CSR matrix of the entries that are not 0.
 
-    Its cell k adds up the entries `order[bounds[k]:bounds[k + 1]]`. Its units are -1 where the
-    arithmetic outgrew the machine's integers, for the caller to finish. `unit` is a fraction.
+    The unit is `fraction`. A cell holds -1 where the arithmetic outgrew the machine's integers,
+    for the caller to finish.
     """
     cdef Entries entries
     cdef i32 height = shape[0], width = shape[1], pairs, at
@@ -139,32 +226,31 @@ def add_up(
     entries.columns = <const i32*>address(columns, cnp.NPY_INT32, entries.count)
     entries.digits = <const u64*>address(digits, cnp.NPY_UINT64, entries.count)
     entries.exponents = <const int16_t*>address(exponents, cnp.NPY_INT16, entries.count)
-    entries.scaled = exponents.any()
-    entries.numerator = entries.denominator = 0
-    if max(unit.numerator, unit.denominator).bit_length() <= 64:
-        entries.numerator, entries.denominator = unit.numerator, unit.denominator
-    entries.powers[0] = 1
+    if not exponents.any():
+        entries.exponents = NULL
+    cdef Unit unit
+    unit.numerator = unit.denominator = 0
+    if max(fraction.numerator, fraction.denominator).bit_length() <= 64:
+        unit.numerator, unit.denominator = fraction.numerator, fraction.denominator
+    unit.powers[0] = 1
     for at in range(1, POWERS):
-        entries.powers[at] = entries.powers[at - 1] * 10
+        unit.powers[at] = unit.powers[at - 1] * 10
 
     cdef cnp.ndarray indptr = new_array(<i64>height + 1, cnp.NPY_INT32)
     cdef cnp.ndarray indices = new_array(entries.count, cnp.NPY_INT32)
     cdef cnp.ndarray units = new_array(entries.count, cnp.NPY_INT64)
-    cdef cnp.ndarray order = new_array(entries.count, cnp.NPY_INT32)
-    cdef cnp.ndarray bounds = new_array(<i64>entries.count + 1, cnp.NPY_INT32)
     with nogil:
         pairs = tally(
-            &entries,
+            entries,
+            &unit,
             height,
             width,
-            <i32*>cnp.PyArray_DATA(order),
-            <i32*>cnp.PyArray_DATA(bounds),
             <i32*>cnp.PyArray_DATA(indptr),
             <i32*>cnp.PyArray_DATA(indices),
             <i64*>cnp.PyArray_DATA(units),
         )
-    if pairs == -1:
+    if pairs == NO_MEMORY:
         raise MemoryError("no memory to add up the demands")
-    if pairs < 0:
+    if pairs == OUTSIDE:
         raise ValueError("an entry lies outside the matrix")
-    return indptr, indices[:pairs], units[:pairs], order, bounds[:pairs + 1]
+    return indptr, indices[:pairs], units[:pairs]

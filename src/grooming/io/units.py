@@ -7,6 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import NDArray
 
 from grooming import limits
 from grooming._core.tally import add_up
@@ -64,11 +65,27 @@ def in_units(traffic: Traffic, unit: Fraction) -> Cells:
     """Each pair's sum, divided by `unit` and rounded up."""
     shape, amounts = (len(traffic.sources), len(traffic.targets)), traffic.amounts
     check_shape(*shape)
-    indptr, indices, units, order, bounds = add_up(
-        traffic.rows, traffic.columns, amounts.digits, amounts.exponents, shape, unit
+    matrix = Cells(
+        shape,
+        *add_up(traffic.rows, traffic.columns, amounts.digits, amounts.exponents, shape, unit),
     )
-    for cell in np.flatnonzero((units < 0) | (units > limits.MAX_UNITS)):
-        entries = order[bounds[cell] : bounds[cell + 1]].tolist()
+    unfinished = matrix.units.view(np.uint64) > limits.MAX_UNITS  # as -1 is, without its sign
+    if unfinished.any():
+        _finish(matrix, np.flatnonzero(unfinished), traffic, unit)
+    if 2 * len(matrix.units) < len(traffic.rows):  # or the instance would keep the repeats' room
+        return matrix._replace(indices=matrix.indices.copy(), units=matrix.units.copy())
+    return matrix
+
+
+def _finish(matrix: Cells, cells: NDArray[np.intp], traffic: Traffic, unit: Fraction) -> None:
+    """Adds these cells up again in Python's integers, and refuses one that is too large."""
+    amounts, wanted = traffic.amounts, matrix.keys()[cells]
+    live = np.flatnonzero(amounts.digits)
+    keys = traffic.rows[live].astype(np.int64) * matrix.shape[1] + traffic.columns[live]
+    order = np.argsort(keys, kind="stable")
+    starts, stops = (np.searchsorted(keys, wanted, side, order) for side in ("left", "right"))
+    for cell, start, stop in zip(cells, starts, stops, strict=True):
+        entries = live[order[start:stop]].tolist()
         needed = math.ceil(sum(map(amounts.exact, entries)) / unit)
         if needed > limits.MAX_UNITS:
             at = max(entries, key=amounts.exact)
@@ -78,7 +95,4 @@ def in_units(traffic: Traffic, unit: Fraction) -> Cells:
                 f"{quoted(traffic.targets[traffic.columns[at]])} is too large, above the limit "
                 f"of {limits.MAX_UNITS:,} units; give a larger {option('unit')}"
             )
-        units[cell] = needed
-    if 2 * len(units) < len(order):  # or the instance would keep the room of the repeats alive
-        indices, units = indices.copy(), units.copy()
-    return Cells(shape, indptr, indices, units)
+        matrix.units[cell] = needed
