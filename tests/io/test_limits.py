@@ -97,7 +97,9 @@ import grooming.io
 
 used = 1024 * int(re.search(r"VmSize:\\s*(\\d+)", open("/proc/self/status").read())[1])
 resource.setrlimit(resource.RLIMIT_AS, (used + 200 * 2**20,) * 2)
-for path in pathlib.Path(sys.argv[1]).iterdir():
+for path in sorted(pathlib.Path(sys.argv[1]).iterdir()):
+    if path.name == "bomb":  # a limit that is quicker to reach, and still past the cap
+        grooming.limits.MAX_FILE_BYTES = 2**28
     try:
         grooming.read(path, capacity=16)
     except grooming.GroomingError:
@@ -108,8 +110,8 @@ for path in pathlib.Path(sys.argv[1]).iterdir():
 @pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's cap on memory")
 @pytest.mark.unsanitized
 def test_refusals_need_little_memory(tmp_path):
-    bomb = gzip.compress(b"0" * 2**24) * 65
-    for at, content in enumerate([bomb, *(content for content, _ in HOSTILE)]):
+    (tmp_path / "bomb").write_bytes(gzip.compress(b"0" * 2**22) * 65)
+    for at, (content, _) in enumerate(HOSTILE):
         (tmp_path / str(at)).write_bytes(content.encode() if isinstance(content, str) else content)
     output = subprocess.check_output([sys.executable, "-c", CAPPED, tmp_path], text=True)
     assert output.split() == ["refused"] * (len(HOSTILE) + 1)
