@@ -4,7 +4,8 @@
 
 An input's first byte picks the options, and its second how the rest is wrapped, so that mutations
 reach inside archives instead of breaking their checksums. Run it on the sanitised build to check
-the kernels too.
+the kernels too. One wrapping stretches a text into a long list, which must read the same whether
+or not it is folded.
 """
 
 import gzip
@@ -16,6 +17,7 @@ import tempfile
 import warnings
 import zipfile
 from pathlib import Path
+from unittest import mock
 
 import atheris
 import numpy as np
@@ -24,7 +26,7 @@ from scipy import sparse
 
 with atheris.instrument_imports(include=["grooming"]):
     import grooming
-    import grooming.io
+    from grooming.io import tables
 
 OPTIONS = [
     *[{}] * 6,
@@ -63,6 +65,11 @@ TEXTS = [
     '<network><node id="1" name="a"/><node id="2"/><layer name="IP"><demand ingressNodeId="1" '
     'egressNodeId="2" offeredTraffic="3"/></layer></network>',
 ]
+LISTS = [
+    b"from,to,bw\n1,2,3\n4,5,6.5\nTotal,,2766.5\n",
+    b'id;src;dst;Gb/s\r\n"a";1;2;3,5\r\nb;2;1;1.234\r\n',
+    b"922\n0 1 5\n1 0 -\n2 2 1e3",
+]
 
 
 def saved(save, *content):
@@ -90,10 +97,14 @@ def archive_parts():
 
 
 PARTS = archive_parts()
-GZIP = len(PARTS)  # the wrapping after the archives'; all later ones leave the content bare
+GZIP = len(PARTS)  # the wrapping after the archives'
+STRETCH = GZIP + 1  # all later ones leave the content bare
 
 
 def unwrapped(wrapping, content):
+    if wrapping == STRETCH:  # the second line is repeated on both sides of the third
+        lines = content.splitlines(keepends=True)
+        return b"".join(lines[:1] + lines[1:2] * 460 + lines[2:3] + lines[1:2] * 460 + lines[3:])
     if wrapping >= GZIP:
         return gzip.compress(content) if wrapping == GZIP else content
     others, replaced = PARTS[wrapping]
@@ -104,19 +115,28 @@ def unwrapped(wrapping, content):
     return file.getvalue()
 
 
+def outcome(content, options):
+    """The instance and its warnings, or the refusal."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("error")
+        warnings.simplefilter("always", grooming.GroomingWarning)
+        try:
+            instance = grooming.read(io.BytesIO(content), capacity=10**9, **options)
+        except grooming.GroomingError as error:
+            return str(error)
+    assert instance.shape == (len(instance.sources), len(instance.targets))
+    assert (instance.traffic.data > 0).all()
+    return instance, [str(warning.message) for warning in caught]
+
+
 def check(data):
     if len(data) < 2:
         return
-    file = io.BytesIO(unwrapped(data[1], data[2:]))
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        warnings.simplefilter("ignore", grooming.GroomingWarning)
-        try:
-            instance = grooming.read(file, capacity=10**9, **OPTIONS[data[0] % len(OPTIONS)])
-        except grooming.GroomingError:
-            return
-    assert instance.shape == (len(instance.sources), len(instance.targets))
-    assert (instance.traffic.data > 0).all()
+    case = unwrapped(data[1], data[2:]), OPTIONS[data[0] % len(OPTIONS)]
+    found = outcome(*case)
+    if data[1] == STRETCH:
+        with mock.patch.object(tables, "folded", side_effect=tables.NotPlainError):
+            assert outcome(*case) == found
 
 
 def mutate(data, most, seed):
@@ -137,6 +157,8 @@ def seeds():
     binary = [saved(np.save, np.eye(2) * 2.1), saved(np.savez_compressed, np.eye(2))]
     for content in [*(text.encode() for text in TEXTS), TEXTS[0].encode("utf-16"), *binary]:
         yield b"\0\xff" + content
+    for content in LISTS:
+        yield bytes([0, STRETCH]) + content
     for wrapping, (others, name) in enumerate(PARTS):
         yield bytes([0, wrapping]) + others[name]
 

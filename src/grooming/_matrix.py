@@ -119,7 +119,7 @@ def _as_array(matrix: Any, name: str) -> NDArray[Any]:
         raise GroomingError(f"{name} must have rows of equal length: {error}") from None
     if array.dtype.kind in "US":  # one string makes NumPy turn every cell into text
         array = np.asarray(matrix, dtype=object)
-    return array.reshape(0, 0) if array.shape == (0,) else array
+    return array
 
 
 def _from_dense(matrix: Any, namer: _Namer) -> Cells:
@@ -139,15 +139,20 @@ def _from_dense(matrix: Any, namer: _Namer) -> Cells:
     return Cells(array.shape, *packed)
 
 
+def sparse_entries(matrix: Any) -> sparse.coo_array:
+    """The entries, with repeats still apart. A malformed matrix raises `ValueError`."""
+    if matrix.format in ("csr", "csc", "bsr"):
+        # SciPy's conversions trust the index arrays, which may have been built by hand.
+        matrix = matrix.copy()
+        matrix.check_format(full_check=True)
+    entries = matrix.tocoo()
+    return sparse.coo_array((entries.data, (entries.row, entries.col)), shape=matrix.shape)
+
+
 def _from_sparse(matrix: Any, namer: _Namer) -> Cells:
     _check_size(namer.name, matrix.shape, matrix.nnz)
     try:
-        if matrix.format in ("csr", "csc", "bsr"):
-            # SciPy's conversions trust the index arrays, which a user may have built by hand.
-            matrix = matrix.copy()
-            matrix.check_format(full_check=True)
-        entries = matrix.tocoo()
-        entries = sparse.coo_array((entries.data, (entries.row, entries.col)), shape=matrix.shape)
+        entries = sparse_entries(matrix)
     except ValueError as error:
         raise GroomingError(f"{namer.name} is a malformed sparse matrix: {error}") from None
 

@@ -113,7 +113,7 @@ def test_the_command_lines_options(tmp_path):
     parser = argparse.ArgumentParser()
     add_input_options(parser)
     flags = "--capacity OC-48 --unit OC-3 --file-unit Gb/s --columns 2,3,1 --delimiter : "
-    flags += "--decimal comma --symmetric --hub 3 --wavelengths 5"
+    flags += "--decimal , --symmetric --hub 3 --wavelengths 5"
     instance, description = load_input(parser.parse_args([str(path), *flags.split()]))
     assert demands(instance) == {(7, 3): 10, (3, 7): 10}
     assert (instance.capacity, instance.wavelengths, instance.hub) == (16, 5, 3)

@@ -4,38 +4,14 @@ cimport numpy as cnp
 from libc.stdint cimport int16_t
 
 from grooming._core.arrays cimport address, new_array
-from grooming._core.cells cimport Cells, Span, span_of
+from grooming._core.cells cimport Cells, span_of
 from grooming._core.types cimport i32, i64, u8, u32, u64
 
 cnp.import_array()
 
 
-cpdef enum:  # what a cell holds; the order matters
-    BLANK = 0
-    DASH
-    INTEGER  # digits alone, with no zero in front
-    PLAIN  # another number that shows no decimal mark
-    POINT  # a number that only a decimal point explains
-    COMMA
-    POINT_OR_GROUP  # such as 1.234; the value returned takes the mark as decimal
-    COMMA_OR_GROUP
-    NEGATIVE
-    OUT_OF_RANGE
-    TEXT
-
-cpdef enum:
-    LONG = 32767  # the exponent of a number with too many digits to return
-    LOWEST = -400  # numbers run from 10**LOWEST to below 10**HIGHEST
-    HIGHEST = 100
-
 cdef enum:
-    MOST_DIGITS = 19  # fit in 64 bits
     MOST_BYTES = 1000
-
-
-cdef struct Number:
-    u64 digits
-    i64 exponent
 
 
 cdef inline bint is_digit(u8 byte) noexcept nogil:
@@ -61,40 +37,6 @@ cdef inline i64 gap_size(const u8* at, const u8* end) noexcept nogil:
     if end - at >= 3 and at[0] == 0xE2 and at[1] == 0x80 and at[2] in (0x89, 0x99, 0xAF):
         return 3
     return 0
-
-
-cdef inline u8 kind_of_mark(u8 mark, u8 lead, i64 before, i64 after) noexcept nogil:
-    """The kind of a number with one mark, `before` and `after` digits from its two ends."""
-    if mark == c"," and (before == 0 or after == 0):
-        return TEXT
-    if after == 3 and 1 <= before <= 3 and lead != c"0":
-        return POINT_OR_GROUP if mark == c"." else COMMA_OR_GROUP
-    return POINT if mark == c"." else COMMA
-
-
-cdef inline u8 read_number(Span span, Number* number) noexcept nogil:
-    """Takes short runs of digits with at most one mark, and leaves the rest to `read_any`."""
-    cdef i64 at, mark = -1
-    cdef u64 digits = 0
-    number.digits = number.exponent = 0
-    if span.size == 0:
-        return BLANK
-    if span.size > MOST_DIGITS + 1 or not is_digit(span.start[0]):
-        return read_any(span.start, span.start + span.size, number)
-    for at in range(span.size):
-        if is_digit(span.start[at]):
-            digits = digits * 10 + (span.start[at] - c"0")
-        elif mark < 0 and (span.start[at] == c"." or span.start[at] == c","):
-            mark = at
-        else:
-            return read_any(span.start, span.start + span.size, number)
-    if mark < 0 and span.size > MOST_DIGITS:
-        return read_any(span.start, span.start + span.size, number)
-    number.digits = digits
-    if mark < 0:
-        return PLAIN if span.start[0] == c"0" and span.size > 1 else INTEGER
-    number.exponent = mark + 1 - span.size
-    return kind_of_mark(span.start[mark], span.start[0], mark, -number.exponent)
 
 
 cdef const u8* read_exponent(const u8* start, const u8* end, i64* exponent) noexcept nogil:
@@ -220,7 +162,22 @@ def parse(Cells source not None, cnp.ndarray chosen not None):
     cdef u8 kind
     with nogil:
         for at in range(count):
-            kind = read_number(span_of(source, cells[at]), &number)
+            kind = read_number(span_of(source, cells[at]), source.text + source.size, &number)
             kinds[at], digits[at], exponents[at] = kind, number.digits, number.exponent
             seen |= 1 << kind
     return (*arrays, seen)
+
+
+def small_ids(Cells source not None, cnp.ndarray chosen not None):
+    """The chosen cells as integers, or None unless each is 1 to 7 digits with no 0 in front."""
+    cdef i64 at, count = cnp.PyArray_SIZE(chosen)
+    cdef const i32* cells = <const i32*>address(chosen, cnp.NPY_INT32, count)
+    cdef cnp.ndarray result = new_array(count, cnp.NPY_INT32)
+    cdef i32* ids = <i32*>cnp.PyArray_DATA(result)
+    cdef i32 value = 0
+    with nogil:
+        for at in range(count):
+            value = ids[at] = small_id(span_of(source, cells[at]), source.text + source.size)
+            if value < 0:
+                break
+    return None if value < 0 else result

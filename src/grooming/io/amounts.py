@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 
 from grooming._core import numerals
 from grooming.errors import GroomingError
-from grooming.io.cells import Cells, Ints, flat
+from grooming.io.cells import Cells, Ints, Parsed, flat
 from grooming.io.rates import MENTION, unit_in
-from grooming.io.reading import Reading, option, quoted
+from grooming.io.reading import Reading, option
 
 # For each decimal mark: the kinds of cell that prove it, and that may or may not show it.
 SURE = {".": numerals.POINT, ",": numerals.COMMA}
@@ -61,11 +61,7 @@ _POWERS = np.array([float(f"1e{n}") for n in range(numerals.LOWEST, numerals.HIG
 
 
 def read_amounts(cells: Cells, chosen: Any, reading: Reading, usual: str = ".") -> Amounts:
-    """The chosen cells' values, with blanks and dashes as 0.
-
-    `usual` says how far the format settles a lone 1.234: "." if it does, "?" if a decimal point
-    is only likely, and "" if not at all.
-    """
+    """The chosen cells' values, with blanks and dashes as 0. `usual` is as in `settle_mark`."""
     chosen = flat(chosen)
     kinds, digits, exponents, seen = cells.parse(chosen)
     unit = None
@@ -85,46 +81,58 @@ def read_amounts(cells: Cells, chosen: Any, reading: Reading, usual: str = ".") 
     for at in np.flatnonzero(exponents == numerals.LONG).tolist():
         amounts.long.append(_long_value(cells.text(chosen[at]), kinds[at]))
         digits[at] = len(amounts.long)
+    settle_mark((kinds, digits, exponents, seen), lambda at: cells.cite(chosen[at]), reading, usual)
+    return amounts
+
+
+def settle_mark(figures: Parsed, cite: Callable[[int], str], reading: Reading, usual: str) -> None:
+    """Corrects the exponents of figures such as 1,234, if their mark separates thousands.
+
+    `usual` says how far the format settles a lone 1.234: "." if it does, "?" if a decimal point
+    is only likely, and "" if not at all. `cite` gives a figure's place and text.
+    """
+    kinds, digits, exponents, seen = figures
 
     def first(kind: int) -> int | None:
-        return int(chosen[np.argmax(kinds == kind)]) if seen >> kind & 1 else None
+        return int(np.argmax(kinds == kind)) if seen >> kind & 1 else None
 
-    mark = _decimal_mark(cells, first, reading, usual)
+    mark = _decimal_mark(first, cite, reading, usual)
     if mark is None:
-        return amounts
+        return
     if first(DOUBTFUL[OTHER[mark]]) is not None:
         exponents[kinds == DOUBTFUL[OTHER[mark]]] += 3
     if usual == "?" and not reading.decimal and first(numerals.POINT) is None and mark == ".":
         whole = digits[kinds == numerals.INTEGER]
-        if 0 < whole.max(initial=0) < 1000 and (cell := first(DOUBTFUL["."])) is not None:
+        if 0 < whole.max(initial=0) < 1000 and (at := first(DOUBTFUL["."])) is not None:
             reading.note(
-                f"{cells.place(cell)}: {quoted(cells.text(cell))} was read with a decimal point; "
-                f"if the point separates thousands, give {option('decimal', ',')}",
+                f"{cite(at)} was read with a decimal point; if the point separates thousands, "
+                f"give {option('decimal', ',')}",
                 warn=True,
             )
-    return amounts
 
 
 def _decimal_mark(
-    cells: Cells, first: Callable[[int], int | None], reading: Reading, usual: str
+    first: Callable[[int], int | None], cite: Callable[[int], str], reading: Reading, usual: str
 ) -> str | None:
-    """The file's decimal mark, where any cell depends on it."""
+    """The file's decimal mark, where any figure depends on it."""
     if reading.decimal:
-        if (cell := first(SURE[OTHER[reading.decimal]])) is not None:
-            cells.refuse(cell, f"is not a number with {reading.decimal!r} as the decimal mark")
+        if (at := first(SURE[OTHER[reading.decimal]])) is not None:
+            raise GroomingError(
+                f"{cite(at)} is not a number with {reading.decimal!r} as the decimal mark"
+            )
         return reading.decimal
-    point, comma = first(DOUBTFUL["."]), first(DOUBTFUL[","])
-    proved = [mark for mark, kind in SURE.items() if first(kind) is not None]
-    if point is None and comma is None:
+    comma = first(DOUBTFUL[","])
+    doubtful = first(DOUBTFUL["."]) if comma is None else comma
+    if doubtful is None:
         return None
+    proved = [mark for mark, kind in SURE.items() if first(kind) is not None]
     if len(proved) == 1:
         return proved[0]
     if comma is None and not proved and usual:
         return "."
-    cells.refuse(
-        point if comma is None else comma,
-        "is ambiguous: its mark may be decimal or may separate thousands; name the decimal mark "
-        f"with {option('decimal', '.')} or {option('decimal', ',')}",
+    raise GroomingError(
+        f"{cite(doubtful)} is ambiguous: its mark may be decimal or may separate thousands; name "
+        f"the decimal mark with {option('decimal', '.')} or {option('decimal', ',')}"
     )
 
 

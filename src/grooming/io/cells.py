@@ -16,6 +16,8 @@ from grooming.io.reading import quoted
 from grooming.io.source import check_size
 
 Ints = NDArray[np.int32]
+# Cells' kinds, digits and exponents, and a bit for each kind that occurs
+Parsed = tuple[NDArray[np.uint8], NDArray[np.uint64], NDArray[np.int16], int]
 
 
 class Cells:
@@ -56,22 +58,23 @@ class Cells:
         initials = self.initials(chosen)
         return (initials >= ord("0")) & (initials <= ord("9"))
 
-    def parse(
-        self, chosen: Any
-    ) -> tuple[NDArray[np.uint8], NDArray[np.uint64], NDArray[np.int16], int]:
+    def parse(self, chosen: Any) -> Parsed:
         return numerals.parse(self._cells, flat(chosen))
 
     def kinds(self, chosen: Any) -> NDArray[np.uint8]:
         return self.parse(chosen)[0].reshape(np.shape(chosen))
 
     def small_ids(self, chosen: Any) -> Ints | None:
-        return self._cells.small_ids(flat(chosen))
+        return numerals.small_ids(self._cells, flat(chosen))
 
     def intern(self, chosen: Any) -> tuple[Ints, Ints]:
         return self._cells.intern(flat(chosen), int.from_bytes(os.urandom(8), "little"))
 
+    def cite(self, cell: Any) -> str:
+        return f"{self.place(int(cell))}: {quoted(self.text(cell))}"
+
     def refuse(self, cell: Any, fault: str) -> NoReturn:
-        raise GroomingError(f"{self.place(int(cell))}: {quoted(self.text(cell))} {fault}")
+        raise GroomingError(f"{self.cite(cell)} {fault}")
 
 
 def flat(chosen: Any) -> Ints:

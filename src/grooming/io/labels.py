@@ -47,9 +47,9 @@ def read_nodes(
     """
     chosen = flat(chosen)
     small = cells.small_ids(chosen) if by_value else None
-    if small is not None and (limit := int(small.max(initial=0)) + 1) <= 4 * len(small):
-        used = occurring(small, limit)  # such ids serve as their own codes, with no hashing
-        return tuple(np.flatnonzero(used).tolist()), small, np.cumsum(used, dtype=np.int32) - 1
+    if small is not None and int(small.max(initial=0)) < 4 * len(small):
+        numbers, places = numbered_nodes(small)  # such ids are their own codes, with no hashing
+        return numbers, small, places
 
     codes, firsts = cells.intern(chosen)
     distinct = chosen[firsts]
@@ -90,6 +90,15 @@ def read_nodes(
             warn=by_value,
         )
     return tuple(names), codes, flat(merged)
+
+
+def numbered_nodes(ids: Ints) -> tuple[tuple[int, ...], Ints]:
+    """The distinct ones among small ids, ascending, and a table of each one's position."""
+    limit = int(ids.max(initial=0)) + 1
+    nodes = np.flatnonzero(occurring(ids, limit))
+    positions = np.zeros(limit, np.int32)
+    positions[nodes] = np.arange(len(nodes))
+    return tuple(nodes.tolist()), positions
 
 
 def _whole_numbers(cells: Cells, chosen: Ints) -> Any:

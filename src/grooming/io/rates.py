@@ -68,6 +68,11 @@ def unit_in(text: str) -> str | None:
     return found.pop() if len(found) == 1 else None
 
 
+def stated_unit(text: str) -> str | None:
+    """What a format's field for the unit says: a rate under its usual name, or else as written."""
+    return unit_in(text) or text or None
+
+
 class Scale(NamedTuple):
     capacity: int  # streams on a wavelength
     unit: Fraction  # one stream, in the file's unit

@@ -10,8 +10,7 @@ from grooming import limits
 from grooming.errors import GroomingError
 
 LAYOUTS = ("list", "matrix", "labelled", "bare")
-DECIMALS = {".": ".", ",": ",", "point": ".", "comma": ","}
-DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}  # those that are hard to type in a shell
 
 
 @dataclass
@@ -34,10 +33,8 @@ class Reading:
             raise GroomingError(f"layout must be one of {listed(LAYOUTS)}, not {self.layout!r}")
         if self.columns is not None and self.layout not in (None, "list"):
             raise GroomingError(f"columns describes a list, but the layout is {self.layout!r}")
-        if self.decimal is not None:
-            if self.decimal not in tuple(DECIMALS):
-                raise GroomingError(f"decimal must be '.' or ',', not {self.decimal!r}")
-            self.decimal = DECIMALS[self.decimal]
+        if self.decimal not in (None, ".", ","):
+            raise GroomingError(f"decimal must be '.' or ',', not {self.decimal!r}")
         if self.delimiter is not None:
             mark = DELIMITERS.get(str(self.delimiter), str(self.delimiter))
             if len(mark) != 1 or not mark.isascii() or mark.isalnum() or mark in '\0\r\n"':

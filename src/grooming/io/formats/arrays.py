@@ -13,6 +13,7 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 from scipy import sparse
 
+from grooming._matrix import sparse_entries
 from grooming.errors import GroomingError
 from grooming.io.amounts import array_amounts
 from grooming.io.cells import flat
@@ -118,7 +119,10 @@ def read_matrix(matrix: Any, form: str, reading: Reading) -> Traffic:
     if matrix.dtype.kind not in "biuf":
         raise GroomingError(f"traffic must be real numbers, not of type {matrix.dtype}")
     if sparse.issparse(matrix):
-        entries = _entries(matrix)
+        try:
+            entries = sparse_entries(matrix)  # repeats must be added exactly
+        except (ValueError, ArithmeticError) as error:
+            raise GroomingError(f"the sparse matrix is damaged: {error}") from None
         layout, rows, columns, values = "a sparse matrix", entries.row, entries.col, entries.data
     else:
         with np.errstate(invalid="ignore"):
@@ -131,14 +135,3 @@ def read_matrix(matrix: Any, form: str, reading: Reading) -> Traffic:
     sources, targets = map(range, matrix.shape)
     amounts = array_amounts(values, place)
     return Traffic(form, layout, sources, targets, flat(rows), flat(columns), amounts, place)
-
-
-def _entries(matrix: Any) -> Any:
-    """With repeats still apart, for they must be added exactly."""
-    try:
-        if matrix.format in ("csr", "csc", "bsr"):  # SciPy's conversions trust the indices
-            matrix = matrix.copy()
-            matrix.check_format(full_check=True)
-        return matrix.tocoo()
-    except (ValueError, ArithmeticError) as error:
-        raise GroomingError(f"the sparse matrix is damaged: {error}") from None

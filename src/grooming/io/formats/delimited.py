@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from grooming._core import numerals
 from grooming.io.cells import is_number
 from grooming.io.reading import Reading
-from grooming.io.tables import read_grid
+from grooming.io.tables import read_text
 from grooming.io.tables.grid import Grid
 from grooming.io.traffic import Traffic
 
@@ -34,7 +34,7 @@ def read(text: bytes, reading: Reading) -> Traffic:
         delimiter, text = delimiter or hint[1].decode(), text[hint.end() :]
     delimiter = delimiter or _find_delimiter(text)
     name = NAMES.get(delimiter, f"text separated by {delimiter!r}")
-    return read_grid(Grid.of_text(text, delimiter, name), reading)
+    return read_text(text, delimiter, name, reading)
 
 
 def _find_delimiter(text: bytes) -> str:

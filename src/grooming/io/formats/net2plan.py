@@ -11,7 +11,7 @@ from dataclasses import replace
 from grooming._text import counted
 from grooming.errors import GroomingError
 from grooming.io.formats.markup import Element
-from grooming.io.rates import unit_in
+from grooming.io.rates import stated_unit
 from grooming.io.reading import Reading, choose, option, quoted
 from grooming.io.traffic import Entries, Traffic, declare
 
@@ -30,7 +30,7 @@ def read(root: Element, reading: Reading) -> Traffic:
         reading.leave_out(counted(multicast, "multicast demand"), warn=True)
     stated = layer.get("demandtrafficunitsname")
     traffic = entries.traffic("Net2Plan", reading, _nodes(root, reading))
-    return replace(traffic, unit=unit_in(stated) or stated or None)
+    return replace(traffic, unit=stated_unit(stated))
 
 
 def _demands(layer: Element) -> list[Element]:

@@ -16,7 +16,7 @@ from grooming.io.cells import Cells, flat
 from grooming.io.formats import arrays
 from grooming.io.rates import unit_in
 from grooming.io.reading import Reading, listed, option, quoted
-from grooming.io.tables import headings, read_grid
+from grooming.io.tables import headings, picking, read_grid
 from grooming.io.tables.grid import Grid
 from grooming.io.traffic import Traffic
 
@@ -55,13 +55,13 @@ def _read_frame(frame: Any, pandas: Any, reading: Reading) -> Traffic:
     if isinstance(frame.index, pandas.MultiIndex):  # as after groupby(["source", "target"])
         return _read_frame(frame.reset_index(allow_duplicates=True), pandas, reading)
     if reading.columns is not None:
-        columns = headings.given_columns(reading.columns, header, len(header))
+        columns = picking.given_columns(reading.columns, header, len(header))
     elif reading.layout == "list" or (
         reading.layout is None
         and not set(frame.index[:2]) & set(frame.columns[:1000] if indexed else ())
         and (all(headings.end_columns(header)) or (len(worded), len(numeric)) == (2, 1))
     ):
-        columns = headings.guess_columns(header, numeric, worded)
+        columns = picking.guess_columns(header, numeric, worded)
     else:
         return _read_frame_matrix(frame, pandas, indexed, reading)
 
@@ -81,7 +81,7 @@ def _read_frame(frame: Any, pandas: Any, reading: Reading) -> Traffic:
         codes, nodes = np.argsort(np.argsort(found))[codes], sorted(nodes)
     return Traffic(
         "a DataFrame",
-        headings.describe_columns(columns, header),
+        picking.describe_columns(columns, header),
         tuple(nodes),
         tuple(nodes),
         flat(codes[::2]),
@@ -94,14 +94,13 @@ def _read_frame(frame: Any, pandas: Any, reading: Reading) -> Traffic:
 
 def _read_frame_matrix(frame: Any, pandas: Any, indexed: bool, reading: Reading) -> Traffic:
     """Laid out as a sheet would hold it, so that the same rules apply."""
-    headed = not frame.columns.equals(pandas.RangeIndex(frame.shape[1]))
+    headed = indexed or not frame.columns.equals(pandas.RangeIndex(frame.shape[1]))
     rows = [list(row) for row in frame.itertuples(index=indexed, name=None)]
-    if headed or indexed:
+    if headed:
         rows.insert(0, ["node"] * indexed + frame.columns.tolist())
-    offset = headed or indexed
 
     def place(position: tuple[int, int]) -> str:
-        return f"position [{position[0] - 1 - offset}, {position[1] - 1 - indexed}]"
+        return f"position [{position[0] - 1 - headed}, {position[1] - 1 - indexed}]"
 
     return read_grid(Grid.of_values(rows, range(1, len(rows) + 1), "a DataFrame", place), reading)
 

@@ -11,7 +11,7 @@ from importlib import resources
 from grooming._extras import require
 from grooming.errors import GroomingError
 from grooming.io.formats.markup import Element
-from grooming.io.rates import unit_in
+from grooming.io.rates import stated_unit
 from grooming.io.reading import Reading, listed, quoted
 from grooming.io.traffic import Entries, Traffic, at_line, declare
 
@@ -30,7 +30,7 @@ def read(text: bytes, reading: Reading) -> Traffic:
         words = [word for word, _ in tokens]
         if section == "META" and words[:1] and words[0].lower().partition("=")[0] == "unit":
             stated = "".join(words).partition("=")[2]
-            unit = unit_in(stated) or stated or None
+            unit = stated_unit(stated)
         elif section == "NODES" and words:
             if len(words) > 1 and not (words[1] == "(" and words.index(")") == len(words) - 1):
                 raise GroomingError(f"{at_line(tokens[1][1])}: a node must read 'NAME ( X Y )'")
@@ -93,7 +93,7 @@ def read_xml(root: Element, reading: Reading) -> Traffic:
         entries.add(demand.text_of("source"), demand.text_of("target"), value.text, value.place)
     stated = root.text_of("meta", "unit")
     traffic = entries.traffic("SNDlib XML", reading, nodes or None)
-    return replace(traffic, unit=unit_in(stated) or stated or None)
+    return replace(traffic, unit=stated_unit(stated))
 
 
 def read_named(name: str, reading: Reading) -> Traffic:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from grooming.errors import GroomingError
 from grooming.io.formats.markup import Element
-from grooming.io.rates import unit_in
+from grooming.io.rates import stated_unit
 from grooming.io.reading import Reading
 from grooming.io.traffic import Entries, Traffic, at_line
 
@@ -31,4 +31,4 @@ def read(root: Element, reading: Reading) -> Traffic:
         u.get("value") for u in root.each("info", "units", "unit") if u.get("type") == "bandwidth"
     )
     stated = next(units, "")
-    return replace(entries.traffic("TOTEM XML", reading), unit=unit_in(stated) or stated or None)
+    return replace(entries.traffic("TOTEM XML", reading), unit=stated_unit(stated))

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 
+from grooming.errors import GroomingError
 from grooming.io.reading import Reading
+from grooming.io.tables.folding import NotPlainError, folded
 from grooming.io.tables.frame import find_table
 from grooming.io.tables.grid import Grid
 from grooming.io.tables.lists import is_list, read_list
@@ -14,5 +17,20 @@ from grooming.io.traffic import Traffic
 
 def read_grid(grid: Grid, reading: Reading) -> Traffic:
     table = find_table(grid, reading)
-    traffic = (read_list if is_list(table, reading) else read_matrix)(table, reading)
+    if is_list(table, reading):
+        traffic = read_list(table, reading)
+    elif grid.fold:
+        raise NotPlainError
+    else:
+        traffic = read_matrix(table, reading)
     return replace(traffic, unit=traffic.unit or table.unit)
+
+
+def read_text(text: bytes, delimiter: str, form: str, reading: Reading) -> Traffic:
+    """Folded, if it is a long and plain list. Any fault is reported from the whole text."""
+    trial = reading.trial()
+    with suppress(GroomingError, NotPlainError):
+        traffic = read_grid(folded(text, delimiter, form), trial)
+        reading.adopt(trial)
+        return traffic
+    return read_grid(Grid.of_text(text, delimiter, form), reading)

@@ -11,7 +11,8 @@ from grooming.io.cells import Ints, flat, is_number
 from grooming.io.labels import key
 from grooming.io.reading import Reading, option, quoted
 from grooming.io.tables import headings
-from grooming.io.tables.frame import SAMPLE, Table, is_placeholder
+from grooming.io.tables.frame import Table
+from grooming.io.tables.grid import SAMPLE
 
 
 class Edges(NamedTuple):
@@ -96,16 +97,16 @@ def _named_edges(table: Table, left: int, reading: Reading) -> tuple[bool, int |
     if reading.layout in ("labelled", "bare"):
         return (True, left) if reading.layout == "labelled" else (False, None)
     grid, head = table.grid, table.head
-    kinds = grid.cells.kinds(grid.block(table.rows[:1], np.arange(left, len(head)) - table.shift))[
-        0
-    ]
     if table.shift > 0:
         return True, left
+    kinds = grid.cells.kinds(
+        grid.block(table.rows[:1], np.arange(left, len(head)) - table.shift)[0]
+    )
     corner = head[left]
-    named_corner = kinds[0] == numerals.TEXT and not is_placeholder(corner)
+    named_corner = kinds[0] == numerals.TEXT and not headings.is_placeholder(corner)
     words = (kinds[1:] == numerals.TEXT).sum()
     if words > is_number(kinds[1:]).sum() and not all(
-        map(is_placeholder, filter(None, head[left:]))
+        map(headings.is_placeholder, filter(None, head[left:]))
     ):
         if left in table.worded or not corner or set(headings.words(corner)) <= headings.CORNER:
             return True, left

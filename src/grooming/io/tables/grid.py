@@ -2,23 +2,40 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
+from grooming._core import numerals
 from grooming._core.cells import cross, split
 from grooming.errors import GroomingError
 from grooming.io.cells import Cells, Ints, flat
 from grooming.io.traffic import at_line
 
 Place = Callable[[tuple[int, int]], str]  # words for a line and a column, both from 1
+HEAD = 40  # rows in which a header is looked for, and footnotes at the other end
+SAMPLE = 200  # rows that show what each column holds
+WIDEST_LIST = 500
+
+
+class Fold(NamedTuple):
+    """A run of lines, `text[start:stop]`, of which a grid holds only the first and the last few."""
+
+    text: bytes
+    start: int
+    stop: int
+    rows: range  # of the grid, for those few
+    hidden: int  # the lines between them
 
 
 @dataclass(frozen=True)
 class Grid:
+    """A rule that counts rows must add `hidden`; `folding` says what else it may assume."""
+
     format: str
     cells: Cells
     firsts: Ints  # each row's first cell, and then the number of cells
@@ -28,6 +45,7 @@ class Grid:
     place: Place
     delimiter: str | None = None
     unfinished: bool = False  # whether the last row lacks a line end
+    fold: Fold | None = None
 
     @classmethod
     def of_text(cls, text: bytes, delimiter: str, form: str, *, sample: bool = False) -> Grid:
@@ -67,6 +85,11 @@ class Grid:
         """How far the format settles 1.234: semicolons come from lands of the decimal comma."""
         return {",": ".", " ": ".", ";": ""}.get(self.delimiter or "", "?")
 
+    @property
+    def hidden(self) -> int:
+        """The rows that are folded away."""
+        return self.fold.hidden if self.fold else 0
+
     def block(self, rows: Any, columns: Any) -> Ints:
         """The cells where these rows and columns cross, with -1 past the end of a row."""
         return cross(self.firsts, flat(rows), flat(columns))
@@ -86,6 +109,20 @@ class Grid:
 
     def kinds(self, row: int) -> NDArray[np.uint8]:
         return self.cells.kinds(self.row(row))
+
+    def first_texts(self, row: int) -> list[str]:
+        """As many as a list can have."""
+        return self.cells.texts(self.row(row)[:WIDEST_LIST])
+
+    def line(self, row: int) -> str:
+        return " ".join(filter(None, self.first_texts(row)))
+
+    def has_text(self, row: int) -> bool:
+        return bool((self.kinds(row) == numerals.TEXT).any())
+
+    def usual_size(self, rows: Ints) -> int:
+        counts = Counter(self.sizes[rows[:SAMPLE]].tolist())
+        return max(counts, key=lambda size: (counts[size], size), default=0)
 
     def where(self, row: int, column: int = 0) -> str:
         return self.place((int(self.lines[row]), int(column) + 1))

@@ -10,13 +10,16 @@ import numpy as np
 
 from grooming._core import numerals
 from grooming._text import counted
+from grooming.errors import GroomingError
 from grooming.io.amounts import read_amounts
 from grooming.io.cells import Ints, flat, is_number
 from grooming.io.labels import key
 from grooming.io.rates import unit_in
 from grooming.io.reading import Reading, option, quoted
-from grooming.io.tables import headings, totals
-from grooming.io.tables.frame import SAMPLE, WIDEST_LIST, Table
+from grooming.io.tables import headings, picking, totals
+from grooming.io.tables.folding import unfolded
+from grooming.io.tables.frame import Table
+from grooming.io.tables.grid import SAMPLE, WIDEST_LIST
 from grooming.io.traffic import Traffic, from_cells
 
 LONG_LIST = 100  # rows; nobody has so many senders and just three receivers
@@ -55,9 +58,13 @@ def read_list(table: Table, reading: Reading) -> Traffic:
     rows, footers = _without_totals(table, rows, columns)
     _check_rows(table, rows, header, columns, reading)
 
-    layout = headings.describe_columns(columns, header)
-    ends, figures = grid.block(rows, columns[:2]), grid.column(rows, columns[2])
-    traffic = from_cells(grid.format, layout, grid.cells, ends, figures, reading, grid.usual_mark)
+    layout = picking.describe_columns(columns, header)
+    figures = grid.column(rows, columns[2])
+    if grid.fold:
+        traffic = unfolded(grid, rows, columns, layout, reading)
+    else:
+        ends, usual = grid.block(rows, columns[:2]), grid.usual_mark
+        traffic = from_cells(grid.format, layout, grid.cells, ends, figures, reading, usual)
     if header and not table.heads_list:
         _check_header(table, header, columns, traffic)
     if len(rows) and not traffic.amounts.digits.any() and not grid.cells.initials(figures).any():
@@ -77,7 +84,7 @@ def read_list(table: Table, reading: Reading) -> Traffic:
     return replace(_without_total_nodes(traffic, reading), unit=unit_in(heading))
 
 
-def _columns(table: Table, reading: Reading) -> tuple[list[str], headings.Columns]:
+def _columns(table: Table, reading: Reading) -> tuple[list[str], picking.Columns]:
     """The header, which is empty if there is none, and the three columns that matter."""
     grid, first = table.grid, table.rows[0]
     kinds = grid.kinds(first)
@@ -88,10 +95,10 @@ def _columns(table: Table, reading: Reading) -> tuple[list[str], headings.Column
     try:
         if reading.columns is not None:
             width = max(len(table.head), int(grid.reaches[table.rows[1:SAMPLE]].max(initial=0)))
-            columns = headings.given_columns(reading.columns, header, width)
+            columns = picking.given_columns(reading.columns, header, width)
         else:
-            columns = headings.guess_columns(header, table.numeric, table.worded)
-    except ValueError as error:
+            columns = picking.guess_columns(header, table.numeric, table.worded)
+    except GroomingError as error:
         grid.refuse(first, 0, str(error))
     figure = grid.cells.kinds(grid.block([first], columns[2:]))
     if not table.heads_list and figure != numerals.TEXT:
@@ -100,7 +107,7 @@ def _columns(table: Table, reading: Reading) -> tuple[list[str], headings.Column
 
 
 def _check_header(
-    table: Table, header: list[str], columns: headings.Columns, traffic: Traffic
+    table: Table, header: list[str], columns: picking.Columns, traffic: Traffic
 ) -> None:
     """A first row that names a node is a demand with a faulty figure, and no header."""
     names = {key(header[at]) for at in columns[:2] if at < len(header)}
@@ -112,7 +119,7 @@ def _check_header(
         table.grid.cells.refuse(figure, "is not a number, and this row does not look like a header")
 
 
-def _without_totals(table: Table, rows: Ints, columns: headings.Columns) -> tuple[Ints, list[int]]:
+def _without_totals(table: Table, rows: Ints, columns: picking.Columns) -> tuple[Ints, list[int]]:
     """A row of totals says so, and lacks one of its two nodes."""
     grid = table.grid
 
@@ -127,7 +134,7 @@ def _without_totals(table: Table, rows: Ints, columns: headings.Columns) -> tupl
         suspects = np.append(suspects, len(rows) - 1)
     found = []
     for at in np.unique(suspects).tolist():
-        texts = grid.texts(rows[at])[:WIDEST_LIST]
+        texts = grid.first_texts(rows[at])
         ends = [texts[end] if end < len(texts) else "" for end in columns[:2]]
         if any(map(headings.is_total, texts)) or (
             at == len(rows) - 1 and at > 0 and not any(ends) and len(texts) > columns[2]
@@ -139,7 +146,7 @@ def _without_totals(table: Table, rows: Ints, columns: headings.Columns) -> tupl
 
 
 def _check_rows(
-    table: Table, rows: Ints, header: list[str], columns: headings.Columns, reading: Reading
+    table: Table, rows: Ints, header: list[str], columns: picking.Columns, reading: Reading
 ) -> None:
     grid = table.grid
     if not len(rows):
@@ -169,7 +176,7 @@ def _check_total(table: Table, row: int, column: int, traffic: Traffic, reading:
     for mark in ".,":  # one cell cannot show which mark the file uses
         try:
             stated = read_amounts(grid.cells, cell, Reading(decimal=mark))
-        except ValueError:
+        except GroomingError:
             continue
         if totals.agree(stated, sums, len(values) + 1).any():
             return

@@ -14,9 +14,9 @@ from grooming.io.amounts import Amounts, read_amounts
 from grooming.io.cells import Cells, Ints, flat
 from grooming.io.labels import key, read_nodes
 from grooming.io.reading import Reading, listed, option, quoted
-from grooming.io.tables import headings
+from grooming.io.tables import headings, picking
 from grooming.io.tables.edges import Edges, find_edges
-from grooming.io.tables.frame import Table, is_placeholder
+from grooming.io.tables.frame import Table
 from grooming.io.tables.grid import Grid
 from grooming.io.tables.totals import without_totals
 from grooming.io.traffic import Traffic
@@ -63,8 +63,9 @@ def read_matrix(table: Table, reading: Reading) -> Traffic:
     corner = [word for word in headings.words(edges.corner) if word not in ("node", "site")]
     if len(corner) == 2 and corner[0] in headings.TARGET and corner[1] in headings.SOURCE:
         reading.note(f"columns send and rows receive, as {quoted(edges.corner)} says", warn=True)
-        ends = {"rows": traffic.columns, "columns": traffic.rows}
-        return replace(traffic, sources=targets, targets=sources, **ends)  # type: ignore[arg-type]
+        return replace(
+            traffic, sources=targets, targets=sources, rows=traffic.columns, columns=traffic.rows
+        )
     return traffic
 
 
@@ -77,7 +78,7 @@ def _blank_placeholders(source: Cells, cells: Ints, edges: Edges) -> None:
         rows = [row for row, column in enumerate(down) if column is not None]
         columns = [column for column in down if column is not None]
     for row, column, text in zip(rows, columns, source.texts(cells[rows, columns]), strict=True):
-        if is_placeholder(text):
+        if headings.is_placeholder(text):
             cells[row, column] = -1
     for lines, names in ((cells, edges.row_names), (cells.T, edges.column_names)):
         for at in (0, -1):
@@ -108,9 +109,8 @@ def _check_shape(grid: Grid, edges: Edges, amounts: Amounts, reading: Reading) -
                 edges.columns[0],
                 f"these {width} columns of numbers are ambiguous, as they could be a list of "
                 f"demands or a matrix{part}: for a list, name the source, target and traffic "
-                "columns, as "
-                f"in {option('columns', f'{width - 2},{width - 1},{width}')}; for a matrix, give "
-                f"{AS_MATRIX}",
+                f"columns, as in {option('columns', f'{width - 2},{width - 1},{width}')}; for a "
+                f"matrix, give {AS_MATRIX}",
             )
     if height == width:
         return
@@ -138,7 +138,7 @@ def _nodes(grid: Grid, edges: list[Ints], reading: Reading) -> tuple[tuple[Any, 
         if len(firsts) < len(part):
             grid.cells.refuse(
                 np.delete(names, firsts)[0],
-                f"names a second row or column of the matrix; if this is a list, {headings.HOW}",
+                f"names a second row or column of the matrix; if this is a list, {picking.HOW}",
             )
     return nodes, parts
 
@@ -166,7 +166,8 @@ def _both_named(grid: Grid, edges: Edges, reading: Reading) -> tuple[Labels, Lab
                 f"a matrix with one receiver, give {AS_MATRIX}"
             )
         reading.note("the rows and the columns name different nodes")
-        sources, targets = (_nodes(grid, [names], reading)[0] for names in edges[2:4])  # type: ignore[list-item]
+        sources = _nodes(grid, [edges.row_names], reading)[0]
+        targets = _nodes(grid, [edges.column_names], reading)[0]
         return sources, targets, down, across - np.int32(len(down))
 
     for names, own, other, has, lacks in (
