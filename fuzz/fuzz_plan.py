@@ -3,10 +3,13 @@
     python fuzz/fuzz_plan.py -max_total_time=60 -len_control=0
 
 An input is tried as a file, and as a list of edits to a good plan, which reaches the checks behind
-the JSON parser. The loader must raise `GroomingError` or return a plan that saves and loads again.
+the JSON parser. The loader must raise `GroomingError` or return a plan that saves and loads again,
+and that `grooming verify` and `grooming explain` can present.
 """
 
+import contextlib
 import copy
+import io
 import json
 import sys
 import tempfile
@@ -18,6 +21,7 @@ with atheris.instrument_imports(include=["grooming"]):
     import grooming
     from grooming import limits
     from grooming.checks import certificate  # noqa: F401 (imported late, so instrumented here)
+    from grooming.cli import explain, main, verify  # noqa: F401
     from grooming.store import load, save
 
 limits.MAX_NODES = 1000  # keeps every run quick
@@ -68,6 +72,9 @@ def check(data, path):
             continue
         save(plan, path)
         assert load(path).instance == plan.instance
+        outputs = ["--output", f"{path}.csv", "--report", f"{path}.html"]
+        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+            assert main(["verify", str(path), *outputs]) == main(["explain", str(path)]) == 0
 
 
 if __name__ == "__main__":

@@ -13,6 +13,8 @@ def pytest_runtest_setup(item):
 def pytest_configure(config):
     # A shell's background job ignores Ctrl-C, and a solve that waits for one would never end.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    # Or each of the many processes that the tests start would compile the package again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 @pytest.fixture(scope="session")

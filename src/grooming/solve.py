@@ -17,6 +17,7 @@ from grooming._matrix import to_cells
 from grooming.certificate import Certificate
 from grooming.errors import GroomingError, Interrupted
 from grooming.instance import Instance
+from grooming.plan import Plan
 from grooming.solution import Solution
 
 METHODS: tuple[str, ...] = dispatch.METHODS
@@ -52,9 +53,9 @@ def solve(
 
     `auto` and `exact` stop after `time_limit` seconds, once the proved gap is at most `gap`, or
     when `callback(progress)` returns true. Without a time limit, the result depends on the input
-    and `seed` alone, whatever the number of `threads`. `initial`, a solution or a matrix of
-    optical units, is a plan to start from; what no longer fits is dropped from it. With
-    `certificate=True`, the solution carries a proof of its bound that `verify` checks.
+    and `seed` alone, whatever the number of `threads`. `initial` is where to start: a solution, a
+    plan or a matrix of optical units, matched by position. What no longer fits is dropped from it.
+    With `certificate=True`, the solution carries a proof of its bound that `verify` checks.
 
     Ctrl-C raises `Interrupted`, a `KeyboardInterrupt` that holds the best plan so far.
 
@@ -138,6 +139,8 @@ def _number(name: str, value: Any, high: float) -> float:
 
 def _initial_choice(instance: Instance, initial: Any) -> NDArray[np.uint8]:
     """The mask of the demands whose remainder `initial` puts on a lightpath."""
+    if isinstance(initial, Plan):
+        initial = initial.solution
     cells = initial._cells if isinstance(initial, Solution) else to_cells(initial, "initial")
     if cells.shape != instance.shape:
         raise GroomingError(

@@ -1,6 +1,7 @@
 """`grooming generate`, `compare` and `bench`."""
 
 import json
+import sys
 
 import oracles
 import pytest
@@ -93,8 +94,10 @@ def test_bench_runs_files_and_families_and_extends_a_table(run, tmp_path):
         ("bench -o r.csv", "the grid is empty"),
         ("bench --families half -o .", "not a regular file"),
         ("bench --families half -o r.csv --workers 1 --dask tcp://127.0.0.1:1", "not both"),
+        ("bench --families half -o r.csv --dask tcp://127.0.0.1:1", "[dask]"),
     ],
 )
-def test_bad_usage_is_named_and_writes_nothing(run, tmp_path, command, cause):
+def test_bad_usage_is_named_and_writes_nothing(run, tmp_path, monkeypatch, command, cause):
+    monkeypatch.setitem(sys.modules, "distributed", None)
     assert cause in run(command, status=2).err
     assert not list(tmp_path.iterdir())

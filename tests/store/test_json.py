@@ -201,3 +201,12 @@ def test_the_size_limit_holds_both_ways(tmp_path, monkeypatch):
     with pytest.raises(GroomingError, match="limit of 1,000 bytes"):
         grooming.save(plan, tmp_path / "new.json")
     assert os.listdir(tmp_path) == ["p.json.gz"]
+
+
+def test_a_loaded_plan_is_a_warm_start(tmp_path):
+    instance = grooming.generate.case("metro-half")
+    best = grooming.solve(instance, gap=0.01)
+    grooming.save(grooming.assign_wavelengths(best), tmp_path / "plan.json")
+    warm = grooming.solve(instance, initial=grooming.load(tmp_path / "plan.json"), gap=1)
+    cold = grooming.solve(instance, gap=1)
+    assert cold.optical_traffic < best.optical_traffic <= warm.optical_traffic

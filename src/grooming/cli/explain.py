@@ -148,5 +148,5 @@ def _node(name: str, labels: Labels, role: str) -> Any:
             return found[0]
     some = [str(label) for label in labels[:5000]]
     close = difflib.get_close_matches(name, some, 1)
-    hint = f"did you mean {close[0]!r}?" if close else f"the {role}s are {listed(some)}"
+    hint = f"did you mean {close[0]!r}?" if close else f"the {role}s are {listed(labels)}"
     raise GroomingError(f"{name!r} is not a {role}; {hint}")

@@ -17,13 +17,17 @@ _JOBS_A_THREAD = 2  # one running and one waiting, so a huge grid never swamps t
 _RECOUNT_SECONDS = 2  # workers come and go
 
 
+def require_dask() -> Any:
+    return require("distributed", "dask", "running on a cluster")
+
+
 def run_on_dask(jobs: Iterator[Job], address: str) -> Generator[Row, None, None]:
     """A row for each job, as it finishes. Closing the generator withdraws the rest.
 
     Dask itself moves a job off a dead worker, and gives up on it after a few. The job may only
     have been waiting behind the one at fault, so it gets a last try at the end, alone.
     """
-    distributed = require("distributed", "dask", "running on a cluster")
+    distributed = require_dask()
     try:
         client = distributed.Client(address, set_as_default=False)
     except (OSError, ValueError) as error:

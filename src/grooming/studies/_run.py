@@ -11,7 +11,7 @@ from tqdm import tqdm
 from grooming import limits
 from grooming._atomic import PathLike
 from grooming.errors import GroomingError
-from grooming.studies._cluster import run_on_dask
+from grooming.studies._cluster import require_dask, run_on_dask
 from grooming.studies._local import run_locally
 from grooming.studies._table import Table
 from grooming.studies.grid import Grid
@@ -46,6 +46,8 @@ def run_grid(
     elif dask is not None:
         raise GroomingError("a Dask cluster has its own workers: give workers or dask, not both")
     workers = limits.whole_number("workers", workers, 1, limits.MAX_THREADS)
+    if dask is not None:
+        require_dask()  # before a table is begun
 
     with closing(Table(path)) as table:
         saved = {

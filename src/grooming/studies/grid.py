@@ -15,7 +15,6 @@ from grooming import limits
 from grooming.errors import GroomingError
 from grooming.generate.cases import parse_case, parse_size
 from grooming.generate.families import USUAL_CAPACITY, check_family
-from grooming.io import read
 from grooming.solve import SEARCHES, check_settings
 
 DEFAULT_METHODS = ("greedy", "multicover", "rounding", "auto")
@@ -172,6 +171,8 @@ def _capacity(value: Any) -> int | str | None:
 def _reading(options: Mapping[str, Any] | None) -> str | None:
     if not options:
         return None
+    from grooming.io import read
+
     known = inspect.signature(read).parameters.keys() - {"path", "capacity", "wavelengths"}
     for name in options.keys() - known:
         raise GroomingError(

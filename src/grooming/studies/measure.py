@@ -19,7 +19,6 @@ from grooming import __version__, generate
 from grooming.checks import verify
 from grooming.generate.cases import parse_size
 from grooming.instance import Instance
-from grooming.io import read
 from grooming.solve import solve
 from grooming.studies.grid import Job, Recipe, Trial
 
@@ -70,6 +69,8 @@ def build(recipe: Recipe) -> Instance:
         return generate.case(recipe.source)
     star: dict[str, Any] = {"capacity": recipe.capacity, "wavelengths": recipe.wavelengths}
     if recipe.kind == "file":
+        from grooming.io import read  # most workers never need the readers
+
         return read(recipe.source, **star, **json.loads(recipe.reading or "{}"))
     nodes, degree, _ = parse_size(recipe.size or "")
     return generate.synthetic(recipe.source, nodes, degree=degree, seed=recipe.seed or 0, **star)
