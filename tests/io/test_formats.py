@@ -138,6 +138,11 @@ def test_faults(text, words):
     assert words in refusal(text)
 
 
+def test_no_break_spaces_in_matrix_market():
+    text = "%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 300\n"
+    assert read(text.replace(" ", "\u00a0")) == {(0, 1): 300}
+
+
 def test_a_network_with_no_demands():
     instance = load(NATIVE[: NATIVE.index("  a (")] + ")\n")
     assert (instance.demands, instance.sources) == (0, tuple(NAMES))

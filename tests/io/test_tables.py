@@ -304,6 +304,24 @@ def test_names_stay_as_they_are(text, names, mark):
         assert read(text) == renamed(*names)
 
 
+def test_a_spreadsheets_error_is_neither_a_comment_nor_a_node():
+    numbered = "no,source,target,traffic\n" + "".join(f"#DIV/0!,{row}\n" for row in ROWS.split())
+    assert read(numbered) == TOWNS
+    assert "line 4, column 1: '#N/A' is a spread" in refusal(LIST.replace("Rome,B", "#N/A,B"))
+    assert "line 2, column 2: '#REF!' is a spread" in refusal(LIST.replace("Rome,2", "#REF!,2"))
+
+
+@pytest.mark.parametrize("row", [",{}\n", "{},\n"])
+def test_a_blank_column_that_squares_a_table_is_warned_of(row):
+    text = "".join(map(row.format, IDS.split()))
+    assert load(text, "a blank column was read as an idle node's").shape == (4, 4)
+    assert load(text, layout="matrix").shape == (4, 4)
+
+
+def test_a_column_of_ids_is_not_taken_for_traffic():
+    assert "no column of traffic, unless it is 'id'" in refusal("id,from,to\n1,a,b\n2,b,a\n")
+
+
 def test_letter_case_and_accents():
     assert read("from,to,bw\na,A,1\n", match_case=True) == {("a", "A"): 1}
     assert read(",a,A\na,0,1\nA,2,0\n") == {("a", "A"): 1, ("A", "a"): 2}

@@ -17,6 +17,9 @@ from grooming.io.reading import Reading, option, quoted
 UNSEEN = dict.fromkeys(map(ord, "\u200b\ufeff\u00ad"))
 WHOLE = re.compile(r"(0|[1-9][0-9]*)\.0+")
 FLOAT = re.compile(r"(0|[1-9][0-9]*)(\.[0-9]+)?([eE]\+[0-9]+)?")
+SPREADSHEET_ERRORS = frozenset(
+    ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#NV"]
+)
 PLAIN_BYTES = bytes(range(32, 127))
 
 
@@ -62,8 +65,19 @@ def read_nodes(
         return tuple(nodes.tolist()), codes, flat(position)
 
     texts = cells.texts(distinct)
+    if errors := SPREADSHEET_ERRORS.intersection(texts):
+        cell = distinct[min(map(texts.index, errors))]
+        cells.refuse(cell, "is a spreadsheet's error, where the name of a node should be")
     if _plainly_distinct(texts):
         return tuple(texts), codes, np.arange(len(texts), dtype=np.int32)
+    names, positions = _merged(cells, distinct, texts, reading, warn=by_value)
+    return names, codes, positions
+
+
+def _merged(
+    cells: Cells, distinct: Ints, texts: list[str], reading: Reading, *, warn: bool
+) -> tuple[tuple[str, ...], Ints]:
+    """The nodes that these distinct spellings name, and each spelling's node."""
     positions: dict[str, int] = {}
     names: list[str] = []
     merged, clash = [], None
@@ -87,9 +101,9 @@ def read_nodes(
         reading.note(
             f"names that differ only in letter case are one node, such as {clash}; to keep them "
             f"apart, give {option('match_case', True)}",
-            warn=by_value,
+            warn=warn,
         )
-    return tuple(names), codes, flat(merged)
+    return tuple(names), flat(merged)
 
 
 def numbered_nodes(ids: Ints) -> tuple[tuple[int, ...], Ints]:

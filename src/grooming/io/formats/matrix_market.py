@@ -22,7 +22,7 @@ BANNER = re.compile(
 
 def read(text: bytes, reading: Reading) -> Traffic:
     reading.accept_only("a Matrix Market file")
-    grid = Grid.of_text(text.replace(b'"', b"'"), " ", "Matrix Market")  # comments hold anything
+    grid = Grid.of_words(text.replace(b'"', b"'"), "Matrix Market")  # comments hold anything
     kind = " ".join(grid.texts(0)[1:6]).lower()
     if not (banner := BANNER.fullmatch(kind)) or "array pattern" in kind:
         grid.refuse(0, 1, f"traffic is a real matrix, general or symmetric, not {quoted(kind)}")

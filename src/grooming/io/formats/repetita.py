@@ -17,7 +17,7 @@ HEADER = ["label", "src", "dest", "bw"]
 
 def read(text: bytes, reading: Reading) -> Traffic:
     reading.accept_only("a REPETITA file")
-    grid = Grid.of_text(text.replace(b"\xc2\xa0", b" "), " ", "REPETITA")
+    grid = Grid.of_words(text, "REPETITA")
     promised = int(grid.texts(0)[1])
     header = [name.lower() for name in grid.texts(1)] if len(grid.sizes) > 1 else []
     headed = sorted(header) == sorted(HEADER)

@@ -9,6 +9,7 @@ import numpy as np
 from grooming._core import numerals
 from grooming._text import counted
 from grooming.io.cells import Ints, is_number
+from grooming.io.labels import SPREADSHEET_ERRORS
 from grooming.io.reading import Reading, quoted
 from grooming.io.tables import headings
 from grooming.io.tables.grid import HEAD, SAMPLE, Grid
@@ -16,7 +17,7 @@ from grooming.io.tables.top import is_list_header
 
 
 def without_comments(grid: Grid, rows: Ints, reading: Reading) -> tuple[Ints, Ints]:
-    """A row that starts with # is a comment, unless it is a header or # starts nodes' names."""
+    """A row that starts with # is a comment, unless # starts a header, a name or an error value."""
     cells = grid.cells
     if not cells.may_hold(b"#%`"):
         return rows, rows[:0]
@@ -28,7 +29,7 @@ def without_comments(grid: Grid, rows: Ints, reading: Reading) -> tuple[Ints, In
         return rows, rows[:0]
     hashed = cells.initials(grid.every_cell()) == ord("#")
     hashed[grid.firsts[rows]] = False
-    names = set(cells.texts(np.flatnonzero(hashed))) - {"#"}
+    names = set(cells.texts(np.flatnonzero(hashed))) - {"#"} | SPREADSHEET_ERRORS
     plain = np.delete(rows, marked)
     texts = cells.texts(grid.firsts[rows[marked]])
     numbered = len(plain) <= 1 and bool(re.fullmatch(r"#\w+", texts[-1]))  # as are tickets

@@ -60,6 +60,11 @@ class Grid:
         return cls(form, cells, firsts, sizes, reaches, lines, at_line, delimiter, unfinished)
 
     @classmethod
+    def of_words(cls, text: bytes, form: str) -> Grid:
+        """For formats in which any space separates cells, even a no-break space."""
+        return cls.of_text(text.replace("\u00a0".encode(), b" "), " ", form)
+
+    @classmethod
     def of_values(
         cls, rows: Sequence[Sequence[Any]], lines: Sequence[int], form: str, place: Place
     ) -> Grid:

@@ -91,38 +91,48 @@ def _check_shape(grid: Grid, edges: Edges, amounts: Amounts, reading: Reading) -
     height, width = amounts.digits.shape
     hollow = not np.diagonal(amounts.digits).any()
     first, last = edges.rows[0], edges.rows[-1]
-    if edges.row_names is None and 3 <= width <= 16:
-        values = amounts[:1000].floats()
-        filled = grid.cells.kinds(grid.block(edges.rows[:1000], edges.columns)) > numerals.DASH
-        ids = ((values == np.floor(values)) & filled).all(axis=0)
-        if (height, width) == (3, 3):  # a list has no loops, and seldom a demand of 0
-            listlike = ids[:2].all() and values[:, 2].all() and (values[:, 0] != values[:, 1]).all()
-        elif width == 3:
-            listlike = filled[:, :2].all()
-        else:
-            ordered = (np.diff(values[:, 0]) >= 0).all()
-            listlike = ids.sum() >= 2 and (height > 2 * width or (height > width and ordered))
-        if listlike:
-            part = " of which a row is missing" if height == width - 1 else ""
-            grid.refuse(
-                first,
-                edges.columns[0],
-                f"these {width} columns of numbers are ambiguous, as they could be a list of "
-                f"demands or a matrix{part}: for a list, name the source, target and traffic "
-                f"columns, as in {option('columns', f'{width - 2},{width - 1},{width}')}; for a "
-                f"matrix, give {AS_MATRIX}",
-            )
+    if edges.row_names is None and 3 <= width <= 16 and _is_listlike(grid, edges, amounts):
+        part = " of which a row is missing" if height == width - 1 else ""
+        last_three = option("columns", f"{width - 2},{width - 1},{width}")
+        grid.refuse(
+            first,
+            edges.columns[0],
+            f"these {width} columns of numbers are ambiguous, as they could be a list of demands "
+            f"or a matrix{part}: for a list, name the source, target and traffic columns, as in "
+            f"{last_three}; for a matrix, give {AS_MATRIX}",
+        )
+    named = edges.row_names is not None or edges.column_names is not None
     if height == width:
+        outer = grid.cells.initials(grid.block(edges.rows, edges.columns[[0, -1]]))
+        if not (named or hollow or outer.reshape(-1, 2).any(axis=0).all()):
+            reading.note(
+                "a blank column was read as an idle node's, which makes the matrix square; if it "
+                f"is only a margin, remove it, and if not, give {AS_MATRIX}",
+                warn=True,
+            )
         return
     shape = f"the matrix has {height} rows and {width} columns"
     remedy = f"if senders and receivers differ, give {AS_MATRIX}"
-    named = edges.row_names is not None or edges.column_names is not None
     if named or (hollow and height < width) or width < 2:
         lost = (
             "a row is missing or the file is cut off" if height < width else "a column is missing"
         )
         grid.refuse(last, edges.columns[0], f"{shape}, so it seems that {lost}; {remedy}")
     reading.note(f"{shape}: is a row or a column missing? If not, give {AS_MATRIX}", warn=True)
+
+
+def _is_listlike(grid: Grid, edges: Edges, amounts: Amounts) -> bool:
+    """Whether two of these few columns of numbers could be the ids of nodes."""
+    height, width = amounts.digits.shape
+    values = amounts[:1000].floats()
+    filled = grid.cells.kinds(grid.block(edges.rows[:1000], edges.columns)) > numerals.DASH
+    ids = ((values == np.floor(values)) & filled).all(axis=0)
+    if (height, width) == (3, 3):  # a list has no loops, and seldom a demand of 0
+        return bool(ids[:2].all() and values[:, 2].all() and (values[:, 0] != values[:, 1]).all())
+    if width == 3:
+        return bool(filled[:, :2].all())
+    ordered = (np.diff(values[:, 0]) >= 0).all()
+    return bool(ids.sum() >= 2 and (height > 2 * width or (height > width and ordered)))
 
 
 def _nodes(grid: Grid, edges: list[Ints], reading: Reading) -> tuple[tuple[Any, ...], list[Ints]]:

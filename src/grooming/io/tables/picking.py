@@ -39,6 +39,10 @@ def guess_columns(header: Sequence[str], numeric: Sequence[int], worded: Sequenc
     )
     if len(found) != 1:
         names = [header[at] if at < len(header) else at + 1 for at in found or others]
+        if len(names) == 1:
+            raise GroomingError(
+                f"there is no column of traffic, unless it is {listed(names)}: {HOW}"
+            )
         raise GroomingError(f"it is ambiguous which of {listed(names)} is the traffic: {HOW}")
     return sources[0], targets[0], found[0]
 
