@@ -17,6 +17,7 @@ import shutil
 import subprocess
 import sys
 import textwrap
+from glob import glob
 from pathlib import Path
 
 import pytest
@@ -28,7 +29,7 @@ ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ (.*<<-? *'?(\w+)'?.*\n(?:.*\n)*?\2$|(?:.*\\\n)*.*)", re.MULTILINE)
-PLAIN = re.compile(r"grooming( ([\w./,:%+=-]+|'[^' ]+'))*")  # leaves a shell nothing to do
+PLAIN = re.compile(r"grooming( ([\w./,:%+=*-]+|'[^' *]+'))*")  # no shell syntax but *
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -42,6 +43,7 @@ def sandbox(tmp_path, monkeypatch):
         program.chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
     monkeypatch.setenv("MPLBACKEND", "Agg")
+    monkeypatch.setattr("grooming.limits.usable_cores", lambda: 1)  # not a worker for each core
     monkeypatch.chdir(tmp_path / "work")
 
 
@@ -65,8 +67,9 @@ def run_python(source, names, page, line):
 def run_command(command):
     """Its status and standard error. Starting Python would be most of a plain command's cost."""
     if PLAIN.fullmatch(command):
+        words = [name for word in shlex.split(command) for name in sorted(glob(word)) or [word]]
         with contextlib.redirect_stderr(io.StringIO()) as errors:
-            return main(shlex.split(command)[1:]), errors.getvalue()
+            return main(words[1:]), errors.getvalue()
     done = subprocess.run(
         ["bash", "-c", command], stdin=subprocess.DEVNULL, capture_output=True, text=True
     )

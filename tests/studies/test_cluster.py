@@ -30,7 +30,11 @@ def cluster(tmp_path_factory, faulty_path, wait_until):
     It is slow to start, so the tests share it, and the one that kills its scheduler comes last.
     """
     tmp_path = tmp_path_factory.mktemp("cluster")
-    settings = {"PYTHONPATH": faulty_path, "DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"}
+    settings = {
+        "PYTHONPATH": faulty_path,
+        "DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0",
+        "DASK_DISTRIBUTED__WORKER__MULTIPROCESSING_METHOD": "forkserver",  # imports Dask only once
+    }
     card = tmp_path / "scheduler.json"
     shared = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     roles = {"scheduler": ["--port", "0"], "worker": ["--nworkers", "2", "--nthreads", "1"]}
@@ -67,8 +71,8 @@ def test_a_bad_address_is_named(tmp_path):
 def test_a_cluster_gives_the_local_rows_and_outlives_its_workers(tmp_path, cluster, faults):
     address, table = cluster.scheduler_address, tmp_path / "dask.csv"
     grid = Grid(families=["half", "small"], sizes="tiny", wavelengths=[1, 12], seeds=[0, 1])
+    run_grid(grid, tmp_path / "local.csv", workers=1)  # while the cluster's workers start
     assert run_grid(grid, table, dask=address) == (16, 0, 16, 0)
-    run_grid(grid, tmp_path / "local.csv", workers=1)
     assert results(table) == results(tmp_path / "local.csv")
 
     grid = Grid(files=faults, capacities=8, methods="greedy")
