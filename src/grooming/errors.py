@@ -18,6 +18,10 @@ class InfeasibleError(GroomingError):
     `index` is the position of the matrix in a batch, and otherwise `None`.
     """
 
+    fibres: tuple[tuple[str, Any, int], ...]
+    wavelengths_needed: int | None
+    index: int | None
+
     def __init__(
         self,
         message: str,
@@ -38,7 +42,7 @@ class InfeasibleError(GroomingError):
         capacity: int,
         index: int | None = None,
     ) -> InfeasibleError:
-        """The error for these overloaded fibres, with a message that names the busiest."""
+        """Internal: the error for these fibres, with a message that names the busiest."""
         fibres = sorted(fibres, key=lambda fibre: -fibre[2])
         needed = -(-fibres[0][2] // capacity)
         named = ", ".join(
@@ -63,6 +67,8 @@ class GroomingWarning(UserWarning):
 
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped a solve. `solution` holds the best plan so far, with a valid bound."""
+
+    solution: Any  # a `Solution`, or from `solve_batch` a `BatchSolution`
 
     def __init__(self, solution: Any) -> None:
         super().__init__("the solve was interrupted; the best plan so far is in .solution")
