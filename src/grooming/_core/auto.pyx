@@ -1,7 +1,7 @@
 """The methods `auto` and `exact`, which differ only in when they stop.
 
 The first plan is the best of greedy, multicover and the caller's. While it is made, another thread
-presolves and cuts the graph into parts. Rounds of work on those then close the gap.
+presolves the graph. The rest is cut into parts, and rounds of work on those close the gap.
 """
 
 from libc.math cimport INFINITY
@@ -13,7 +13,9 @@ from grooming._core.greedy cimport greedy
 from grooming._core.matching cimport is_matching, matching
 from grooming._core.multicover cimport multicover
 from grooming._core.part cimport Ledger, post
-from grooming._core.parts cimport Parts, adopt_plan, divide, gather_plan, gather_proof
+from grooming._core.parts cimport (
+    Parts, adopt_plan, divide, gather_plan, gather_proof, reduce_graph,
+)
 from grooming._core.rounds cimport run_rounds
 from grooming._core.task cimport AUTO
 from grooming._core.team cimport Team, team_run, team_start, team_stop
@@ -32,7 +34,7 @@ cdef struct Opening:
     Arena* arena  # for the parts
     Parts parts
     Status planned
-    Status divided
+    Status reduced
 
 
 cdef i64 all_units(const Graph* graph) noexcept nogil:
@@ -89,7 +91,7 @@ cdef Reason lead(Control* control) noexcept nogil:
 
 
 cdef void open_chunk(void* context, i32 chunk, int worker) noexcept nogil:
-    """Chunk 0 makes the first plan, whatever the deadline. Chunk 1 divides, if there is time."""
+    """Chunk 0 makes the first plan, whatever the deadline. Chunk 1 presolves, if there is time."""
     cdef Opening* opening = <Opening*>context
     cdef Control control = new_follower(opening.control)
     if worker == 0:
@@ -98,8 +100,8 @@ cdef void open_chunk(void* context, i32 chunk, int worker) noexcept nogil:
     if chunk == 0:
         opening.planned = plan_first(opening.graph, opening.task, &control)
     elif not should_stop(&control):
-        opening.divided = divide(
-            opening.graph, opening.task, opening.arena, &opening.parts, &control
+        opening.reduced = reduce_graph(
+            opening.graph, opening.task.shares != NULL, opening.arena, &opening.parts, &control
         )
 
 
@@ -146,7 +148,9 @@ cdef Status close_gap(Opening* opening, Ledger* ledger, Team* team, int workers)
     cdef const u8* start = task.chosen
     if task.initial != NULL:
         start = task.initial
-    cdef Status status = adopt_plan(parts, start, ledger.control)
+    cdef Status status = divide(parts, task.options.seed, opening.arena, team, ledger.control)
+    if status == OK:
+        status = adopt_plan(parts, start, team, ledger.control)
     if status == OK:
         status = run_rounds(parts, ledger, task, team, workers)
     if status == OK:
@@ -168,7 +172,7 @@ cdef Status search(const Graph* graph, Task* task, Control* control) noexcept no
         ledger.gap = DEFAULT_GAP if task.options.time_limit == INFINITY else 0
     cdef Opening opening
     opening.graph, opening.task, opening.control, opening.arena = graph, task, control, &arena
-    opening.planned = opening.divided = STOPPED
+    opening.planned = opening.reduced = STOPPED
     team_run(team, open_chunk, &opening, 1 if by_flow else 2, control)
 
     cdef Status status = opening.planned
@@ -177,9 +181,9 @@ cdef Status search(const Graph* graph, Task* task, Control* control) noexcept no
         control.value, control.has_plan = task.value, True
         control.bound = ledger.bound = task.bound if task.shares == NULL else all_units(graph)
         post(&ledger)
-        if opening.divided == NO_MEMORY:
+        if opening.reduced == NO_MEMORY:
             status = NO_MEMORY
-        elif should_stop(control) or not (by_flow or opening.divided == OK):
+        elif should_stop(control) or not (by_flow or opening.reduced == OK):
             status = STOPPED
         elif by_flow:
             status = match(graph, task, control, &arena)

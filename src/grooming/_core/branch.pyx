@@ -15,7 +15,7 @@ from grooming._core.crew cimport for_fibres, work_done
 from grooming._core.dual cimport Dual, advance, open_dual, read_split, read_usage
 from grooming._core.knapsack cimport weigh
 from grooming._core.messages cimport decode
-from grooming._core.net cimport Net, extract, link, spend, units_of
+from grooming._core.net cimport Net, extract, link, new_numbers, spend, units_of
 from grooming._core.part cimport offer_bound, offer_plan
 from grooming._core.presolve cimport presolve
 from grooming._core.types cimport NO_MEMORY, OK, STOPPED, i32, u8
@@ -79,6 +79,7 @@ cdef inline i64 goal(const Tree* tree) noexcept nogil:
 cdef Status reduce_node(Tree* tree, Node* node, Arena* arena) noexcept nogil:
     """Presolve, and build the net of the demands that stay open. There may be none."""
     cdef const Net* root = &tree.part.net
+    cdef const Crew* crew = tree.crew
     cdef i32 e, i = 0, count = 0
     memcpy(tree.slack, root.slack, (root.fibres + 1) * sizeof(i64))
     for e in range(root.demands):
@@ -98,7 +99,6 @@ cdef Status reduce_node(Tree* tree, Node* node, Arena* arena) noexcept nogil:
         return status
     for e in range(root.demands):
         if i < count and tree.members[i] == e:
-            tree.chosen[e] = 0
             i += 1
         elif tree.is_open[e]:
             settle(tree, e, tree.chosen[e])
@@ -107,8 +107,11 @@ cdef Status reduce_node(Tree* tree, Node* node, Arena* arena) noexcept nogil:
         offer_plan(tree.part, tree.chosen)
         tree.closed = True
         return OK
-    status = extract(root, tree.members, count, tree.slack, tree.number, arena, &node.net)
-    return link(&node.net, arena, tree.crew.control) if status == OK else status
+    status = extract(
+        root, tree.members, count, tree.slack, tree.number, arena, &node.net, crew.team,
+        crew.control,
+    )
+    return link(&node.net, arena, crew.team, crew.control) if status == OK else status
 
 
 cdef Status bound_node(Tree* tree, Node* node, Arena* arena) noexcept nogil:
@@ -278,13 +281,12 @@ cdef Status branch_and_bound(Part* part, Crew* crew, i64 budget) noexcept nogil:
     tree.forks = <Fork*>take(&arena, demands, sizeof(Fork))
     tree.store = <i64*>take(&arena, SAVED_SPLITS * <i64>demands, sizeof(i64))
     tree.members = <i32*>take(&arena, demands, sizeof(i32))
-    tree.number = <i32*>take(&arena, fibres + 1, sizeof(i32))
+    tree.number = new_numbers(&part.net, &arena)
     tree.slack = <i64*>take(&arena, fibres + 1, sizeof(i64))
     if arena.failed:
         arena_free(&arena)
         return NO_MEMORY
     memset(tree.is_open, 1, demands)
-    memset(tree.number, 0xFF, (fibres + 1) * sizeof(i32))
     memcpy(tree.split, part.split, demands * sizeof(i64))
 
     while part.value < part.bound and work_done(crew) - began < budget:

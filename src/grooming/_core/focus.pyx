@@ -7,12 +7,13 @@ that costs little. Searching those demands alone is several times quicker.
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy, memset
 
-from grooming._core.arena cimport take
+from grooming._core.arena cimport take, take_zeros
 from grooming._core.bench cimport Bench
 from grooming._core.crew cimport for_fibres
 from grooming._core.knapsack cimport price, price_linearly
-from grooming._core.net cimport extract, link, spend
+from grooming._core.net cimport PADDING, ends_at, extract, link, new_numbers, own_end
 from grooming._core.presolve cimport presolve
+from grooming._core.team cimport team_sides
 from grooming._core.types cimport NO_MEMORY, OK, STOPPED, i32, i64, next_random, scramble, u64
 
 cdef enum:
@@ -26,8 +27,8 @@ cdef struct Survey:
     u64 seed
     float jitter  # the most that chance adds to a doubt, over 2 ** 16
     float* margin  # at each slot: its share less its price
-    float* doubt  # at each slot: how far the demand's margins are from overturning the plan
-    float* limit  # at each fibre: the `width`-th least doubt
+    u8* doubtful  # for each demand
+    i64* slack  # at each fibre: what the plan's other demands leave
 
 
 cdef void find_margins(void* context, Bench* bench, i32 first, i32 last) noexcept nogil:
@@ -51,28 +52,46 @@ cdef void find_margins(void* context, Bench* bench, i32 first, i32 last) noexcep
             survey.margin[base + i] = <float>(bench.input[i] - bench.output[i])
 
 
-cdef void find_limits(void* context, Bench* bench, i32 first, i32 last) noexcept nogil:
+cdef void mark_doubtful(void* context, Bench* bench, i32 first, i32 last) noexcept nogil:
+    """A doubt is how far a demand's margins are from overturning the plan."""
     cdef const Survey* survey = <Survey*>context
     cdef const Part* part = survey.part
     cdef const Net* net = &part.net
     cdef float least[WIDEST]
     cdef float doubt
-    cdef i32 fibre, slot, e
+    cdef float* doubts = <float*>bench.keys
+    cdef i32 fibre, slot, e, base
     cdef int j
     for fibre in range(first, last):
+        base = net.start[fibre]
         for j in range(survey.width):
             least[j] = INFINITY
-        for slot in range(net.start[fibre], net.start[fibre + 1]):
+        for slot in range(base, net.start[fibre + 1]):
             e = net.demand[slot]
             doubt = survey.margin[slot] + survey.margin[net.twin[slot]] * (net.twin[slot] != slot)
             doubt = doubt if part.chosen[e] else -doubt
             doubt += survey.jitter * (scramble(survey.seed + e) >> 48)
-            survey.doubt[slot] = doubt
+            doubts[slot - base] = doubt
             doubt = fabs(doubt)
             if doubt < least[survey.width - 1]:
                 for j in range(survey.width):
                     least[j], doubt = min(least[j], doubt), max(least[j], doubt)
-        survey.limit[fibre] = least[survey.width - 1]
+        for slot in range(base, net.start[fibre + 1]):
+            if doubts[slot - base] <= least[survey.width - 1]:
+                survey.doubtful[net.demand[slot]] = 1
+
+
+cdef void spend_settled(void* context, int side, i32 first, i32 last) noexcept nogil:
+    cdef const Survey* survey = <Survey*>context
+    cdef Net net = survey.part.net
+    cdef const u8* chosen = survey.part.chosen
+    cdef const i32* ends = ends_at(&net, side)
+    cdef i64* slack = survey.slack
+    cdef i32 e
+    for e in range(first, last):
+        slack[own_end(ends[e], net.fibres, side)] -= (
+            (net.capacity - net.units[e]) & -<i64>(chosen[e] > survey.doubtful[e])
+        )
 
 
 cdef Status focus(
@@ -83,37 +102,32 @@ cdef Status focus(
     `chosen` gets the choice of every other demand, which follows the part's plan or the presolve.
     """
     cdef const Net* whole = &part.net
+    cdef i64* slack = <i64*>take_zeros(arena, whole.fibres + PADDING, sizeof(i64))
     cdef Survey survey = Survey(
         part, min(width, <int>WIDEST), next_random(&part.random),
         <float>(jitter * part.scale / 2.0 ** 16),
-        <float*>take(arena, whole.slots, sizeof(float)),
-        <float*>take(arena, whole.slots, sizeof(float)),
-        <float*>take(arena, whole.fibres, sizeof(float)),
+        <float*>take(arena, whole.slots, sizeof(float)), chosen, slack,
     )
     cdef i32* members = <i32*>take(arena, whole.demands, sizeof(i32))
-    cdef i32* number = <i32*>take(arena, whole.fibres + 1, sizeof(i32))
-    cdef i64* slack = <i64*>take(arena, whole.fibres + 1, sizeof(i64))
-    cdef i32 fibre, slot, e, count = 0
+    cdef i32* number = new_numbers(whole, arena)
+    cdef i32 e, count = 0
     if arena.failed:
         return NO_MEMORY
+    memset(survey.doubtful, 0, whole.demands)
+    memcpy(slack, whole.slack, (whole.fibres + 1) * sizeof(i64))
     if not (
         for_fibres(crew, whole, 0, whole.fibres, find_margins, &survey)
-        and for_fibres(crew, whole, 0, whole.fibres, find_limits, &survey)
+        # One side at a time, since both ends of a demand may mark it.
+        and for_fibres(crew, whole, 0, whole.senders, mark_doubtful, &survey)
+        and for_fibres(crew, whole, whole.senders, whole.fibres, mark_doubtful, &survey)
+        and team_sides(crew.team, spend_settled, &survey, whole.demands, crew.control)
     ):
         return STOPPED
-    memset(chosen, 0, whole.demands)  # for now, whether each is in doubt
-    for fibre in range(whole.fibres):
-        for slot in range(whole.start[fibre], whole.start[fibre + 1]):
-            if survey.doubt[slot] <= survey.limit[fibre]:
-                chosen[whole.demand[slot]] = 1
-    memcpy(slack, whole.slack, (whole.fibres + 1) * sizeof(i64))
     for e in range(whole.demands):
         members[count] = e
-        count += chosen[e]
-        spend(whole, slack, e, part.chosen[e] & ~chosen[e])
+        count += survey.doubtful[e]
     memcpy(chosen, part.chosen, whole.demands)
-    memset(number, 0xFF, (whole.fibres + 1) * sizeof(i32))
     cdef Status status = presolve(whole, members, &count, slack, chosen, NULL, crew.control)
     if status == OK:
-        status = extract(whole, members, count, slack, number, arena, net)
-    return link(net, arena, crew.control) if status == OK else status
+        status = extract(whole, members, count, slack, number, arena, net, crew.team, crew.control)
+    return link(net, arena, crew.team, crew.control) if status == OK else status

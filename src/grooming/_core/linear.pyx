@@ -9,6 +9,7 @@ from grooming._core.bench cimport Bench
 from grooming._core.crew cimport for_fibres
 from grooming._core.knapsack cimport price_of_waste
 from grooming._core.net cimport Net
+from grooming._core.team cimport team_spread
 from grooming._core.types cimport NO_MEMORY, OK, STOPPED, i32, i64
 
 cdef enum:
@@ -40,28 +41,37 @@ cdef void reprice(void* context, Bench* bench, i32 first, i32 last) noexcept nog
         )
 
 
-cdef Status split_linearly(Part* part, Crew* crew) noexcept nogil:
+cdef void split_by_prices(void* context, i32 first, i32 last) noexcept nogil:
     """Give each end its price for the demand's waste, and half of what is over or short."""
+    cdef const double* price = (<Prices*>context).price
+    cdef Part part = (<Prices*>context).part[0]
     cdef const Net* net = &part.net
-    cdef Arena arena = new_arena()
-    cdef double* price = <double*>take_zeros(&arena, net.fibres + 1, sizeof(double))
-    cdef Prices prices = Prices(part, price, 0)
-    cdef Status status = NO_MEMORY if arena.failed else OK
     cdef i32 e
     cdef i64 worth
     cdef double lean
-    cdef int half
-    for half in range(2 * SWEEPS if status == OK else 0):
-        prices.stride = 0.8 if half else 0.5  # the uplinks, who go first, leave half
-        if not for_fibres(
-            crew, net, net.senders if half & 1 else 0, net.fibres if half & 1 else net.senders,
-            reprice, &prices,
-        ):
-            status = STOPPED
-    for e in range(net.demands if status == OK else 0):
+    for e in range(first, last):
         if max(net.tail[e], net.head[e]) < net.fibres:
             worth = net.units[e] * part.scale
             lean = (price[net.tail[e]] - price[net.head[e]]) * (net.capacity - net.units[e])
             part.split[e] = min(<i64>(min(max(worth + lean, 0.0), 2.0 * worth) / 2), worth)
+
+
+cdef Status split_linearly(Part* part, Crew* crew) noexcept nogil:
+    cdef const Net* net = &part.net
+    cdef Arena arena = new_arena()
+    cdef Prices prices = Prices(
+        part, <double*>take_zeros(&arena, net.fibres + 1, sizeof(double)), 0
+    )
+    cdef bint going = True
+    cdef int half
+    if arena.failed:
+        return NO_MEMORY
+    for half in range(2 * SWEEPS):
+        prices.stride = 0.8 if half else 0.5  # the uplinks, who go first, leave half
+        going = going and for_fibres(
+            crew, net, net.senders if half & 1 else 0, net.fibres if half & 1 else net.senders,
+            reprice, &prices,
+        )
+    going = going and team_spread(crew.team, split_by_prices, &prices, net.demands, crew.control)
     arena_free(&arena)
-    return status
+    return OK if going else STOPPED

@@ -14,7 +14,7 @@ from grooming._core.crew cimport for_fibres, next_step
 from grooming._core.knapsack cimport price
 from grooming._core.net cimport fits, offer
 from grooming._core.polish cimport polish_net
-from grooming._core.sorting cimport sort_pairs
+from grooming._core.sorting cimport sort_or_stop
 from grooming._core.types cimport NO_MEMORY, OK, STOPPED, i32, prefetch, scramble, u32
 
 cdef enum:
@@ -159,7 +159,8 @@ cdef Status decode(
                 count += belief[e] > 0
         if net.demands > POLL and should_stop(control):
             break
-        sort_pairs(keys, order, count, 16, keys + count, order + count)
+        if not sort_or_stop(keys, order, count, 16, keys + count, order + count, control):
+            break
         for i in range(count):
             if i & POLL == POLL and should_stop(control):
                 break

@@ -1,5 +1,6 @@
 from grooming._core.arena cimport Arena
 from grooming._core.control cimport Control
+from grooming._core.team cimport Team
 from grooming._core.types cimport Graph, Status, i32, i64, u8
 
 cdef extern from *:
@@ -8,6 +9,9 @@ cdef extern from *:
     """
     # The slack of a fibre that constrains nothing: more than any real one has.
     const i64 AMPLE "GROOMING_AMPLE"
+
+cdef enum:
+    PADDING = 64  # see `own_end`
 
 
 # A graph, or a piece of one, in the form that the searches use.
@@ -38,11 +42,24 @@ cdef struct Net:
 
 
 cdef Status sort_graph(const Graph* graph, Arena* arena, Net* net, Control* control) noexcept nogil
+cdef i32* new_numbers(const Net* parent, Arena* arena) noexcept nogil
 cdef Status extract(
     const Net* parent, const i32* members, i32 count, const i64* slack, i32* number, Arena* arena,
-    Net* net,
+    Net* net, Team* team, Control* control,
 ) noexcept nogil
-cdef Status link(Net* net, Arena* arena, Control* control) noexcept nogil
+cdef Status link(Net* net, Arena* arena, Team* team, Control* control) noexcept nogil
+
+
+cdef inline i32* ends_at(const Net* net, int side) noexcept nogil:
+    return net.head if side else net.tail
+
+
+cdef inline i32 own_end(i32 fibre, i32 loose, int side) noexcept nogil:
+    """Where a side's thread may write for `fibre`, in an array with PADDING items past `loose`.
+
+    Each side has its own stand-in for the loose fibre, in another cache line.
+    """
+    return fibre + (PADDING // 3 * (1 + side) & -<i32>(fibre == loose))
 
 
 cdef inline i64 units_of(const Net* net, const u8* chosen) noexcept nogil:

@@ -5,11 +5,15 @@ from libc.string cimport memset
 from grooming._core.arena cimport arena_free, new_arena, take, take_zeros
 from grooming._core.control cimport should_stop
 from grooming._core.net cimport (
-    AMPLE, anchor, extract, find_root, join_ends, link, sort_graph, units_of,
+    AMPLE, anchor, extract, join_ends, link, new_numbers, sort_graph, units_of,
 )
 from grooming._core.polish cimport polish_net
 from grooming._core.presolve cimport presolve
+from grooming._core.team cimport team_spread
 from grooming._core.types cimport NO_MEMORY, OK, STOPPED, gcd, scramble
+
+cdef enum:
+    POLL = 0x3FFFF
 
 
 cdef i64 choose_scale(const Net* net) noexcept nogil:
@@ -22,118 +26,179 @@ cdef i64 choose_scale(const Net* net) noexcept nogil:
     return max(<i64>1, min(wanted, (<i64>1 << 60) // total))
 
 
-cdef Status open_part(Part* part, i64 scale, Arena* arena, Control* control) noexcept nogil:
+cdef void split_evenly(void* context, i32 first, i32 last) noexcept nogil:
+    cdef Part part = (<Part*>context)[0]
+    cdef i32 e, loose = part.net.fibres
+    for e in range(first, last):
+        part.split[e] = part.net.units[e] * part.scale * (
+            1 + (part.net.head[e] == loose) - (part.net.tail[e] == loose)
+        ) // 2
+
+
+cdef Status open_part(Part* part, Arena* arena, Team* team, Control* control) noexcept nogil:
     """Finish a part whose net has been extracted, with an empty plan and even splits."""
     cdef const Net* net = &part.net
     cdef i32 e
+    cdef i64 total = 0
     part.chosen = <u8*>take_zeros(arena, net.demands, sizeof(u8))
     part.split = <i64*>take(arena, net.demands, sizeof(i64))
     part.ceilings = <i64*>take(arena, net.fibres, sizeof(i64))
     if arena.failed:
         return NO_MEMORY
-    part.scale, part.total = scale, -1
     for e in range(net.demands):
-        part.bound += net.units[e]
-        part.grain = 1 if part.grain == 1 else gcd(net.units[e], part.grain)
-        part.split[e] = net.units[e] * scale * (
-            1 + (net.head[e] == net.fibres) - (net.tail[e] == net.fibres)
-        ) // 2
-    return link(&part.net, arena, control)
+        total += net.units[e]
+    part.bound, part.total = total, -1
+    for e in range(net.demands):
+        part.grain = gcd(net.units[e], part.grain)
+        if part.grain == 1:
+            break
+    if not team_spread(team, split_evenly, part, net.demands, control):
+        return STOPPED
+    return link(&part.net, arena, team, control)
+
+
+cdef bint find_groups(Parts* parts, i32* group, Control* control) noexcept nogil:
+    """Name each fibre's component, and move unconstraining ends to the loose fibre."""
+    cdef Net top = parts.top
+    cdef i32 i, e, fibre
+    for fibre in range(top.fibres):
+        group[fibre] = top.fibres if top.slack[fibre] == AMPLE else fibre
+    for i in range(parts.left):
+        e = parts.open[i]
+        top.tail[e] = top.fibres if group[top.tail[e]] == top.fibres else top.tail[e]
+        top.head[e] = top.fibres if group[top.head[e]] == top.fibres else top.head[e]
+        join_ends(&top, group, e)
+        if i & POLL == POLL and should_stop(control):
+            return False
+    for fibre in range(top.fibres):  # a root is the least of its group, so it comes first
+        group[fibre] = group[fibre] if group[fibre] == top.fibres else group[group[fibre]]
+    return True
+
+
+cdef bint group_demands(
+    const Parts* parts, const i32* group, i32* ends, i32* grouped, Control* control
+) noexcept nogil:
+    """List the open demands by component, with that of fibre v ending at `ends[v]`."""
+    cdef const Net* top = &parts.top
+    cdef i32 i, fibre
+    cdef i32* cursor
+    memset(ends, 0, (top.fibres + 1) * sizeof(i32))
+    for i in range(parts.left):
+        ends[group[anchor(top, parts.open[i])] + 1] += 1
+    for fibre in range(top.fibres):
+        ends[fibre + 1] += ends[fibre]
+    for i in range(parts.left):
+        if i & POLL == POLL and should_stop(control):
+            return False
+        cursor = &ends[group[anchor(top, parts.open[i])]]
+        grouped[cursor[0]] = parts.open[i]
+        cursor[0] += 1
+    return True
+
+
+cdef Status reduce_graph(
+    const Graph* graph, bint certify, Arena* arena, Parts* parts, Control* control
+) noexcept nogil:
+    """Sort and presolve, on one thread."""
+    cdef Net* top = &parts.top
+    cdef i32 e
+    parts.count = parts.widest = 0
+    parts.left = graph.demands
+    parts.open = <i32*>take(arena, graph.demands, sizeof(i32))
+    parts.chosen = <u8*>take(arena, graph.demands, sizeof(u8))
+    parts.split = <i64*>take(arena, graph.demands, sizeof(i64)) if certify else NULL
+    cdef Status status = sort_graph(graph, arena, top, control)
+    if status != OK:
+        return status
+    for e in range(graph.demands):
+        parts.open[e] = e
+    status = presolve(top, parts.open, &parts.left, top.slack, parts.chosen, parts.split, control)
+    if status == OK:
+        parts.settled, parts.scale = units_of(top, parts.chosen), choose_scale(top)
+    return status
 
 
 cdef Status cut(
-    Parts* parts, const i32* members, i32 count, Arena* arena, Arena* scratch, Control* control
+    Parts* parts, u64 seed, const i32* ends, const i32* grouped, i32* number, Arena* arena,
+    Team* team, Control* control,
 ) noexcept nogil:
-    cdef Net* top = &parts.top
-    cdef i32* group = <i32*>take(scratch, top.fibres + 1, sizeof(i32))
-    cdef i32* starts = <i32*>take_zeros(scratch, top.fibres + 2, sizeof(i32))
-    cdef i32* grouped = <i32*>take(scratch, count, sizeof(i32))
-    cdef i32 i, e, fibre, size, first = 0
+    cdef const Net* top = &parts.top
+    cdef i32 fibre, first = 0, count = 0
     cdef Part* part
-    cdef Status status = OK
-    if scratch.failed:
-        return NO_MEMORY
+    cdef Status status
     for fibre in range(top.fibres):
-        group[fibre] = fibre
-    for i in range(count):
-        e = members[i]
-        top.tail[e] = top.fibres if top.slack[top.tail[e]] == AMPLE else top.tail[e]
-        top.head[e] = top.fibres if top.slack[top.head[e]] == AMPLE else top.head[e]
-        join_ends(top, group, e)
-        if i & 0x3FFFF == 0x3FFFF and should_stop(control):
-            return STOPPED
-    for fibre in range(top.fibres):
-        group[fibre] = find_root(group, fibre)
-    for i in range(count):
-        starts[group[anchor(top, members[i])] + 1] += 1
-    for fibre in range(top.fibres):
-        parts.count += starts[fibre + 1] > 0
-        starts[fibre + 1] += starts[fibre]
-    for i in range(count):
-        fibre = group[anchor(top, members[i])]
-        grouped[starts[fibre]] = members[i]
-        starts[fibre] += 1
-
-    part = parts.parts = <Part*>take_zeros(arena, parts.count, sizeof(Part))
+        count += ends[fibre] > (ends[fibre - 1] if fibre else 0)
+    parts.parts = <Part*>take_zeros(arena, count, sizeof(Part))
     if arena.failed:
         return NO_MEMORY
-    memset(group, 0xFF, (top.fibres + 1) * sizeof(i32))
     for fibre in range(top.fibres):
-        size = starts[fibre] - first
-        if size == 0:
+        if ends[fibre] == first:
             continue
-        if (first ^ starts[fibre]) >> 14 and should_stop(control):
+        if (first ^ ends[fibre]) >> 14 and should_stop(control):
             return STOPPED
-        status = extract(top, grouped + first, size, top.slack, group, arena, &part.net)
+        part = &parts.parts[parts.count]
+        part.scale, part.random = parts.scale, scramble(scramble(seed) + parts.count)
+        status = extract(
+            top, grouped + first, ends[fibre] - first, top.slack, number, arena, &part.net, team,
+            control,
+        )
         if status == OK:
-            status = open_part(part, parts.scale, arena, control)
+            status = open_part(part, arena, team, control)
         if status != OK:
             return status
         parts.widest = max(parts.widest, part.net.widest)
-        part += 1
-        first += size
+        parts.count += 1
+        first = ends[fibre]
     return OK
 
 
 cdef Status divide(
-    const Graph* graph, const Task* task, Arena* arena, Parts* parts, Control* control
+    Parts* parts, u64 seed, Arena* arena, Team* team, Control* control
 ) noexcept nogil:
+    """After `reduce_graph`, make a part of each component."""
     cdef Arena scratch = new_arena()
-    cdef i32 e, count = graph.demands
-    cdef i32* members = <i32*>take(&scratch, count, sizeof(i32))
-    parts.count = parts.widest = 0
-    parts.chosen = <u8*>take_zeros(arena, count, sizeof(u8))
-    parts.split = NULL if task.shares == NULL else <i64*>take(arena, count, sizeof(i64))
-    cdef Status status = NO_MEMORY
-    if not scratch.failed:
-        status = sort_graph(graph, arena, &parts.top, control)
-    if status == OK:
-        for e in range(count):
-            members[e] = e
-        status = presolve(
-            &parts.top, members, &count, parts.top.slack, parts.chosen, parts.split, control
-        )
-    if status == OK:
-        parts.settled = units_of(&parts.top, parts.chosen)
-        parts.scale = choose_scale(&parts.top)
-        status = cut(parts, members, count, arena, &scratch, control)
-    for e in range(parts.count if status == OK else 0):
-        parts.parts[e].random = scramble(scramble(task.options.seed) + e)
+    cdef i32* group = <i32*>take(&scratch, parts.top.fibres + 1, sizeof(i32))
+    cdef i32* ends = <i32*>take(&scratch, parts.top.fibres + 1, sizeof(i32))
+    cdef i32* grouped = <i32*>take(&scratch, parts.left, sizeof(i32))
+    cdef i32* number = new_numbers(&parts.top, &scratch)
+    cdef Status status = NO_MEMORY if scratch.failed else STOPPED
+    if (
+        not scratch.failed and find_groups(parts, group, control)
+        and group_demands(parts, group, ends, grouped, control)
+    ):
+        status = cut(parts, seed, ends, grouped, number, arena, team, control)
     arena_free(&scratch)
     return status
 
 
-cdef Status adopt_plan(Parts* parts, const u8* chosen, Control* control) noexcept nogil:
+cdef struct Adoption:
+    Part* part
+    const i32* origin  # of the demands of the top net
+    const u8* chosen
+
+
+cdef void copy_choices(void* context, i32 first, i32 last) noexcept nogil:
+    cdef Adoption job = (<Adoption*>context)[0]
+    cdef const i32* origin = job.part.net.origin
+    cdef u8* chosen = job.part.chosen
+    cdef i32 e
+    for e in range(first, last):
+        chosen[e] = job.chosen[job.origin[origin[e]]]
+
+
+cdef Status adopt_plan(Parts* parts, const u8* chosen, Team* team, Control* control) noexcept nogil:
     """Start each part from what fits of a mask over the graph."""
-    cdef Part* part
-    cdef i32 i, e
+    cdef Adoption job = Adoption(NULL, parts.top.origin, chosen)
+    cdef i32 i
     for i in range(parts.count):
-        part = &parts.parts[i]
-        for e in range(part.net.demands):
-            part.chosen[e] = chosen[parts.top.origin[part.net.origin[e]]]
-        if polish_net(&part.net, part.chosen, 0, control) != OK:
+        job.part = &parts.parts[i]
+        if not team_spread(team, copy_choices, &job, job.part.net.demands, control) or (
+            i & 0x3FF == 0x3FF and should_stop(control)
+        ):
+            return STOPPED
+        if polish_net(&job.part.net, job.part.chosen, 0, control) != OK:
             return NO_MEMORY
-        part.value = units_of(&part.net, part.chosen)
+        job.part.value = units_of(&job.part.net, job.part.chosen)
     return OK
 
 

@@ -11,26 +11,106 @@ Walk a fibre's demands from the largest down; its *break* is the first that over
 
 from grooming._core.arena cimport Arena, arena_free, new_arena, take
 from grooming._core.control cimport should_stop
-from grooming._core.net cimport AMPLE, spend
-from grooming._core.types cimport NO_MEMORY, OK, STOPPED, gcd
+from grooming._core.net cimport AMPLE
+from grooming._core.types cimport NO_MEMORY, OK, STOPPED, prefetch, u64
 
 cdef enum:
-    POLL = 0x3FFFF
+    POLL = 1 << 18  # demands
+    AHEAD = 24
 
 
 cdef struct Walk:
+    i64 slack
     i64 left  # negative after the break
     i64 brink  # the units of the break, or 0
-    i64 grain  # the greatest common divisor of the wastes
-    i32 rank  # the break's number, or the largest number
+    i64 rank  # the break's number, or the largest number
 
 
-cdef inline void visit(Walk* walk, i32 e, i64 units, i64 waste) noexcept nogil:
-    if 0 <= walk.left < waste:
-        walk.brink, walk.rank = units, e
+cdef struct Sieve:
+    const Net* net
+    Walk* walks
+    i32* members
+    i32 kept  # members so far, in this pass
+    u8* chosen
+    i64* split
+    bint last
+
+
+ctypedef void (*Pass)(Sieve* sieve, i32 first, i32 last) noexcept nogil
+
+
+cdef inline void look_ahead(const Net* net, const Walk* walks, i32 e) noexcept nogil:
+    prefetch(&walks[net.tail[e]])
+    prefetch(&walks[net.head[e]])
+
+
+cdef inline void visit(Walk* walk, i32 e, i64 waste) noexcept nogil:
+    cdef i64 breaks = -<i64>(<u64>walk.left < <u64>waste)
+    walk.rank ^= (walk.rank ^ e) & breaks
     walk.left -= waste
-    if walk.grain != 1:
-        walk.grain = gcd(waste, walk.grain)
+
+
+cdef void find_breaks(Sieve* sieve, i32 first, i32 last) noexcept nogil:
+    """Drop the members that do not fit, and walk the rest. Branches here would be unpredictable."""
+    cdef Net net = sieve.net[0]
+    cdef Sieve own = sieve[0]
+    cdef Walk* up
+    cdef Walk* down
+    cdef i32 i, e
+    cdef i64 waste, fits
+    for i in range(first, last):
+        look_ahead(&net, own.walks, own.members[min(i + AHEAD, last - 1)])
+        e = own.members[i]
+        up, down = &own.walks[net.tail[e]], &own.walks[net.head[e]]
+        waste = net.capacity - net.units[e]
+        fits = waste <= min(up.slack, down.slack)
+        visit(up, e, waste & -fits)
+        visit(down, e, waste & -fits)
+        own.chosen[e] = 0
+        if own.split != NULL:
+            own.split[e] = net.units[e] if waste > up.slack else 0
+        own.members[own.kept] = e
+        own.kept += <i32>fits
+    sieve.kept = own.kept
+
+
+cdef void take_certain(Sieve* sieve, i32 first, i32 last) noexcept nogil:
+    """The last round takes only what leaves the constrained fibres as they were walked."""
+    cdef Net net = sieve.net[0]
+    cdef Sieve own = sieve[0]
+    cdef Walk* up
+    cdef Walk* down
+    cdef i32 i, e
+    cdef i64 units, brinks, taken
+    for i in range(first, last):
+        look_ahead(&net, own.walks, own.members[min(i + AHEAD, last - 1)])
+        e = own.members[i]
+        up, down = &own.walks[net.tail[e]], &own.walks[net.head[e]]
+        units, brinks = net.units[e], up.brink + down.brink
+        taken = (e < min(up.rank, down.rank)) & ((0 if own.last else units) >= brinks)
+        up.slack -= (net.capacity - units) & -taken
+        down.slack -= (net.capacity - units) & -taken
+        own.chosen[e] = <u8>taken
+        if own.split != NULL and taken:
+            own.split[e] = up.brink if down.brink else units
+        elif own.split != NULL:
+            own.split[e] = units if up.brink else 0
+        own.members[own.kept] = e
+        own.kept += 1 - <i32>taken
+    sieve.kept = own.kept
+
+
+cdef inline bint sift(Sieve* sieve, Pass run, Control* control) noexcept nogil:
+    """Run a pass over the members. False if told to stop."""
+    cdef i32 last, first = 0, count = sieve.kept
+    sieve.kept = 0
+    while first < count:
+        if first and should_stop(control):
+            return False
+        last = first + min(count - first, <i32>POLL)
+        run(sieve, first, last)
+        first = last
+    return True
 
 
 cdef Status presolve(
@@ -38,8 +118,8 @@ cdef Status presolve(
 ) noexcept nogil:
     """Remove what is settled from the `count` demands `members`, and set it in `chosen`.
 
-    `slack`, one for each fibre and one more, is updated, and ends AMPLE at each fibre that
-    constrains nothing. Every demand left fits alone, and has an end that constrains it.
+    Every demand left fits alone, has an end that constrains it, and gets 0 in `chosen`. `slack`,
+    one for each fibre and one more, is updated, and ends AMPLE where it constrains nothing.
 
     `split`, unless NULL, gets the uplink's share of each settled demand, such that each fibre's own
     knapsack agrees with the decision. A demand that is left gets one too, which matters if an end
@@ -47,62 +127,32 @@ cdef Status presolve(
     """
     cdef Arena arena = new_arena()
     cdef Walk* walks = <Walk*>take(&arena, net.fibres + 1, sizeof(Walk))
-    cdef Walk* up
-    cdef Walk* down
-    cdef i32 i, e, fibre, kept, before
-    cdef i64 waste, units
-    cdef bint last = False
-    if arena.failed:
-        return NO_MEMORY
-    while count[0]:
+    cdef Sieve sieve = Sieve(net, walks, members, count[0], chosen, split, False)
+    cdef i32 fibre, before
+    cdef bint first = True
+    cdef Status status = NO_MEMORY if arena.failed else OK
+    while status == OK and sieve.kept:
         for fibre in range(net.fibres + 1):
-            walks[fibre] = Walk(slack[fibre], 0, slack[fibre] == AMPLE, net.demands)
-        kept = 0
-        for i in range(count[0]):
-            if i & POLL == POLL and should_stop(control):
-                arena_free(&arena)
-                return STOPPED
-            e = members[i]
-            units = net.units[e]
-            waste = net.capacity - units
-            if waste > min(slack[net.tail[e]], slack[net.head[e]]):
-                chosen[e] = 0
-                if split != NULL:
-                    split[e] = units if waste > slack[net.tail[e]] else 0
-                continue
-            visit(&walks[net.tail[e]], e, units, waste)
-            visit(&walks[net.head[e]], e, units, waste)
-            walks[net.fibres].left = AMPLE
-            members[kept] = e
-            kept += 1
-        before, count[0], kept = count[0], kept, 0
-
-        for i in range(count[0]):
-            e = members[i]
-            up, down = &walks[net.tail[e]], &walks[net.head[e]]
-            # The last round takes only what leaves the constrained fibres as they were walked.
-            if (
-                e < min(up.rank, down.rank) and net.units[e] >= up.brink + down.brink
-                and not (last and up.brink | down.brink)
-            ):
-                chosen[e] = 1
-                spend(net, slack, e, 1)
-                if split != NULL:
-                    split[e] = up.brink if down.brink else net.units[e]
-            else:
-                members[kept] = e
-                kept += 1
-                if split != NULL:
-                    split[e] = net.units[e] if up.brink else 0
-        for fibre in range(net.fibres):
-            if walks[fibre].brink == 0:
-                slack[fibre] = AMPLE
-            elif walks[fibre].grain > 1:
-                slack[fibre] -= slack[fibre] % walks[fibre].grain
-        last, count[0] = last or kept == count[0], kept
-        if last:
+            walks[fibre] = Walk(slack[fibre], slack[fibre], 0, net.demands)
+        before, status = sieve.kept, STOPPED
+        if not sift(&sieve, find_breaks, control):
             break
-        # Only a round that removed a fair share earns a full next one, so the total is linear.
-        last = before - kept <= (before + net.fibres) // (64 if before < POLL else 8)
+        for fibre in range(net.fibres):
+            if walks[fibre].left < 0:
+                walks[fibre].brink = net.units[walks[fibre].rank]
+        # Only dropping demands moves a break. A round that dropped a fair share earns a full next
+        # one, so the total is linear.
+        sieve.last = not first and (
+            before - sieve.kept <= (<i64>before + net.fibres) // (128 if before < POLL else 8)
+        )
+        before, first = sieve.kept, False
+        if not sift(&sieve, take_certain, control):
+            break
+        for fibre in range(net.fibres):
+            slack[fibre] = walks[fibre].slack if walks[fibre].brink else AMPLE
+        status = OK
+        if sieve.last or sieve.kept == before:
+            break
+    count[0] = sieve.kept
     arena_free(&arena)
-    return OK
+    return status

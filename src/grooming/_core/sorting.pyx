@@ -2,11 +2,13 @@
 
 from libc.string cimport memcpy, memset
 
+from grooming._core.control cimport should_stop
 from grooming._core.types cimport bit_length
 
 cdef enum:
     WIDEST_DIGIT = 11
     FEW = 40
+    POLL = 0x3FFFF
 
 
 cdef void sort_pairs(
@@ -16,6 +18,13 @@ cdef void sort_pairs(
 
     The spare arrays have room for `count`.
     """
+    sort_or_stop(keys, items, count, bits, spare_keys, spare_items, NULL)
+
+
+cdef bint sort_or_stop(
+    u64* keys, i32* items, i32 count, int bits, u64* spare_keys, i32* spare_items, Control* control
+) noexcept nogil:
+    """As `sort_pairs`. False, with the arrays in disorder, if a `control` says to stop."""
     cdef i32 starts[1 << WIDEST_DIGIT]
     cdef i32 i, j, item, total
     cdef u64 key
@@ -26,9 +35,9 @@ cdef void sort_pairs(
                 keys[j], items[j] = keys[j - 1], items[j - 1]
                 j -= 1
             keys[j], items[j] = key, item
-        return
+        return True
     if bits == 0:
-        return
+        return True
 
     cdef int widest = min(<int>WIDEST_DIGIT, max(8, bit_length(count)))
     cdef int step, passes = (bits + widest - 1) // widest
@@ -43,6 +52,8 @@ cdef void sort_pairs(
         for j in range(1 << width):
             starts[j], total = total, total + starts[j]
         for i in range(count):
+            if i & POLL == POLL and control != NULL and should_stop(control):
+                return False
             key = keys[i]
             j = starts[(key >> shift) & mask]
             starts[(key >> shift) & mask] = j + 1
@@ -52,3 +63,4 @@ cdef void sort_pairs(
     if passes & 1:
         memcpy(spare_keys, keys, count * sizeof(u64))
         memcpy(spare_items, items, count * sizeof(i32))
+    return True

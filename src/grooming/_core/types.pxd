@@ -45,8 +45,9 @@ cdef inline int bit_length(u64 value) noexcept nogil:
 
 
 cdef inline i64 gcd(i64 a, i64 b) noexcept nogil:
-    while b:
-        a, b = b, a % b
+    """Neither may be negative."""
+    while b:  # a narrow division is several times quicker
+        a, b = b, (a % b if (a | b) >> 32 else <u32>a % <u32>b)
     return a
 
 
