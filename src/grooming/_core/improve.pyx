@@ -9,6 +9,7 @@ from libc.string cimport memcpy
 from grooming._core.arena cimport Arena, arena_free, new_arena, take
 from grooming._core.bench cimport FULL_STAMINA
 from grooming._core.branch cimport branch_and_bound
+from grooming._core.chains cimport follow_chains
 from grooming._core.crew cimport Pace, new_pace, next_step, work_done
 from grooming._core.dual cimport Dual, advance, open_dual, read_split, read_usage
 from grooming._core.focus cimport focus
@@ -24,7 +25,8 @@ cdef enum:
     SMALL = 4096  # demands
     NARROW = 6  # doubtful demands at each fibre, in the first round
     LOCAL_WIDTH = 14
-    LOCAL_SWEEPS = 40
+    LOCAL_SWEEPS = 32
+    THOROUGH = 2  # the first level with chains and local searches
 
 
 cdef struct Replan:
@@ -33,6 +35,7 @@ cdef struct Replan:
     double jitter  # in units
     double loyalty  # in units
     double time  # the share of what is left
+    bint chains
 
 
 cdef struct Descent:
@@ -68,13 +71,16 @@ cdef Status replan(Part* part, Crew* crew, Replan how) noexcept nogil:
     cdef u8* chosen = <u8*>take(&arena, part.net.demands, sizeof(u8))
     cdef u8* inner = <u8*>take(&arena, part.net.demands, sizeof(u8))
     # Noise must break ties, yet cost less than the gap, and not reorder unequal demands.
-    cdef double noise = min(regret(part) / 2, part.grain / 4.0)
+    cdef double noise = min(regret(part) / 2, part.grain / 4.0) * (0.2 if how.loyalty else 1)
+    cdef i64 began = work_done(crew)
     cdef Nudge nudge = Nudge(
         next_random(&part.random), noise, part.split, part.scale, part.chosen, how.loyalty
     )
     cdef Status status = focus(part, how.width, how.jitter, crew, &arena, &net, chosen)
     if status == OK and net.demands:
         status = anneal(&net, nudge, new_pace(crew.control, how.sweeps, how.time), crew, inner)
+        if status == OK and how.chains:
+            status = follow_chains(&net, inner, (work_done(crew) - began) // 3, crew)
         for e in range(net.demands if status == OK else 0):
             chosen[net.origin[e]] = inner[e]
     if status == OK:
@@ -93,13 +99,15 @@ cdef Status improve_plan(Part* part, Crew* crew, int level) noexcept nogil:
     cdef double widest = max(9.0, 0.2 * net.slots / net.fibres), jitter
     cdef Status status = replan(part, crew, Replan(
         <int>(NARROW * pow(widest / NARROW, min(level, 3) / 3.0)), <int>(12 * pow(3, level)),
-        1e-3 * net.units[net.demands // 2], 0, 0.75 if level else 0.4,
+        1e-3 * net.units[net.demands // 2], 0, 0.75 if level else 0.4, level >= THOROUGH,
     ))
     cdef i64 spent = work_done(crew) - began
-    cdef i64 until = began + spent + spent // 2
-    while level >= 2 and is_open(part, crew, status) and work_done(crew) < until:
-        before, jitter = part.value, regret(part) * pow(8, next_uniform(&part.random))
-        status = replan(part, crew, Replan(LOCAL_WIDTH, LOCAL_SWEEPS, jitter, jitter / 16, 1))
+    cdef i64 until = began + spent + (spent if level > THOROUGH else spent // 2)
+    while level >= THOROUGH and is_open(part, crew, status) and work_done(crew) < until:
+        before, jitter = part.value, regret(part) / 2 * pow(8, next_uniform(&part.random))
+        status = replan(part, crew, Replan(
+            max(<int>widest, <int>LOCAL_WIDTH), LOCAL_SWEEPS, jitter, jitter / 3, 1, True
+        ))
         if part.value > before:
             until = min(max(until, work_done(crew) + spent // 2), began + 3 * spent)
     return status

@@ -1,0 +1,245 @@
+"""Improves a plan along paths and cycles of any length, which light and switch demands in turn.
+
+Where a fibre's demands waste about the same, the problem is close to a matching, with many ties.
+Messages settle those slowly, while a search for the best chain settles them outright.
+
+The search is Bellman and Ford's. Each slot holds the best known chain that ends by flipping its
+demand and leaving its fibre. A chain passes a fibre once. It may go stale as the plan changes, so
+each is checked against the slack as it is made, and undone if it does not fit.
+"""
+
+from libc.string cimport memcpy
+
+from grooming._core.arena cimport Arena, arena_free, new_arena, take
+from grooming._core.control cimport should_stop
+from grooming._core.net cimport spend
+from grooming._core.types cimport NO_MEMORY, OK, i32
+
+cdef enum:
+    START = -1  # the link before the first
+    UNMADE = -1
+    POLL = 1 << 16  # slots
+    MOST_SWEEPS = 64
+
+cdef i64 NONE = -(1LL << 62)  # below any gain, since all the units add up to less
+
+
+cdef struct Tip:  # the end of a chain
+    i64 gain  # of all of it, or NONE
+    i32 before  # a link
+    i32 link  # the same as a link, or UNMADE
+
+
+cdef struct Link:  # a flip that chains go on from; it never changes
+    i64 gain
+    i32 before
+    i32 slot
+    i32 fibre  # that it leaves
+
+
+cdef struct Stop:  # at a fibre
+    i32 traced  # the last link whose chain was traced through it
+    i32 link  # the link by which that chain leaves it
+    u8 due  # whether a chain into it has improved
+    u8 changed  # by a move in this phase
+
+
+cdef struct Search:
+    const Net* net
+    u8* chosen
+    i64* slack
+    Tip* tips
+    Link* links
+    i32 count  # of links
+    i32 room  # for links
+    Stop* stops
+    i32 traced  # the link that was traced last
+    bint fresh  # whether its chain is still valid
+    i32 moves
+    i64 work
+
+
+cdef inline i64 gain_of(const Search* search, i32 e) noexcept nogil:
+    return search.net.units[e] * (1 - 2 * <i64>search.chosen[e])
+
+
+cdef i64 flip_chain(Search* search, i32 link, i32 until) noexcept nogil:
+    """Flip the demands of the links from `link` back to just after `until`, and return the gain."""
+    cdef i64 gain = 0
+    cdef i32 e
+    while link != until:
+        e = search.net.demand[search.links[link].slot]
+        gain += gain_of(search, e)
+        spend(search.net, search.slack, e, 1 - 2 * <i64>search.chosen[e])
+        search.chosen[e] ^= 1
+        link = search.links[link].before
+        search.work += 2
+    return gain
+
+
+cdef bint try_chain(Search* search, i32 slot, i32 before, i32 until) noexcept nogil:
+    """Flip the demand at `slot` and the chain `before` it. Undo that unless it fits and gains."""
+    cdef const Net* net = search.net
+    cdef i32 e, link = search.count
+    search.links[link].slot, search.links[link].before = slot, before
+    cdef bint good = flip_chain(search, link, until) > 0
+    while good and link != until:
+        e, link = net.demand[search.links[link].slot], search.links[link].before
+        good = min(search.slack[net.tail[e]], search.slack[net.head[e]]) >= 0
+    link = search.count
+    if not good:
+        flip_chain(search, link, until)
+        return False
+    while link != until:
+        e, link = net.demand[search.links[link].slot], search.links[link].before
+        search.stops[net.tail[e]].changed = search.stops[net.head[e]].changed = 1
+    search.stops[net.fibres].changed = 0
+    search.moves += 1
+    return True
+
+
+cdef i32 trace(Search* search, i32 slot) noexcept nogil:
+    """The link that arrives at `slot`, with its chain marked; UNMADE if it is of no use."""
+    cdef const Net* net = search.net
+    cdef Tip* tip = &search.tips[net.twin[slot]]
+    cdef Stop* stop
+    cdef i32 link
+    if tip.link == UNMADE:
+        if search.count == search.room:
+            return UNMADE
+        tip.link = search.count
+        search.links[tip.link] = Link(tip.gain, tip.before, net.twin[slot], net.far[slot])
+        search.count += 1
+    if search.traced != tip.link:
+        link = search.traced = tip.link
+        search.fresh = True
+        while link != START and search.fresh:
+            stop = &search.stops[search.links[link].fibre]
+            stop.traced, stop.link, search.fresh = tip.link, link, not stop.changed
+            link = search.links[link].before
+            search.work += 1
+    return tip.link if search.fresh else UNMADE
+
+
+cdef bint extend(Search* search, i32 arrival, i32 slot, i64 gain) noexcept nogil:
+    """Go on from the chain that arrives at one slot through another. True if the plan changed."""
+    cdef const Net* net = search.net
+    cdef i32 before, link = trace(search, arrival), far = net.far[slot]
+    cdef Stop* stop = &search.stops[far]
+    if link == UNMADE or stop.changed:
+        return False
+    if far == net.fibres:
+        return gain > 0 and try_chain(search, slot, link, START)
+    if stop.traced == link:
+        before = search.links[stop.link].before
+        return gain > (0 if before == START else search.links[before].gain) and try_chain(
+            search, slot, link, before
+        )
+    search.tips[slot] = Tip(gain, link, UNMADE)
+    stop.due = 1
+    return False
+
+
+cdef void pass_through(Search* search, i32 fibre) noexcept nogil:
+    """End here the chains that gain, and pair each other one with the flips that balance it."""
+    cdef const Net* net = search.net
+    cdef const i64* waste = net.waste
+    cdef const u8* chosen = search.chosen
+    cdef const Tip* tips = search.tips
+    cdef i32 slot, at, arrival = -1, first = net.start[fibre], last = net.start[fibre + 1]
+    cdef i64 gain, best = 0, slack = search.slack[fibre]
+    search.work += 8 + 2 * (last - first)
+    for slot in range(first, last):
+        if tips[net.twin[slot]].gain > 0 and (chosen[net.demand[slot]] or waste[slot] <= slack):
+            if trace(search, slot) != UNMADE and try_chain(
+                search, slot, tips[net.twin[slot]].before, START
+            ):
+                return
+    at = first
+    for slot in range(first, last):  # a chain that lights a demand must switch one
+        if not chosen[net.demand[slot]]:
+            continue
+        while at < last and waste[at] <= slack + waste[slot]:
+            if not chosen[net.demand[at]] and tips[net.twin[at]].gain > best:
+                best, arrival = tips[net.twin[at]].gain, at
+            at += 1
+        gain = best - (net.capacity - waste[slot])
+        if gain > tips[slot].gain and extend(search, arrival, slot, gain):
+            return
+    at, best = last - 1, NONE
+    for slot in range(last - 1, first - 1, -1):  # a chain that switches a demand may light one
+        if chosen[net.demand[slot]] or waste[slot] <= slack:
+            continue
+        while at >= first and waste[at] >= waste[slot] - slack:
+            if chosen[net.demand[at]] and tips[net.twin[at]].gain > best:
+                best, arrival = tips[net.twin[at]].gain, at
+            at -= 1
+        gain = best + (net.capacity - waste[slot])
+        if best != NONE and (gain > tips[slot].gain or net.twin[slot] == slot):
+            if extend(search, arrival, slot, gain):
+                return
+
+
+cdef void open_phase(Search* search) noexcept nogil:
+    """Start a chain with each flip that its fibre allows. A loose end allows any."""
+    cdef const Net* net = search.net
+    cdef i32 fibre, slot, e
+    cdef bint allowed
+    search.count = search.moves = 0
+    search.traced = START
+    for fibre in range(net.fibres + 1):
+        search.stops[fibre] = Stop(START, START, 1, 0)
+    for fibre in range(net.fibres):
+        for slot in range(net.start[fibre], net.start[fibre + 1]):
+            e = net.demand[slot]
+            allowed = (
+                search.chosen[e] | (net.waste[slot] <= search.slack[fibre])
+                | (net.twin[slot] == slot)
+            )
+            search.tips[slot] = Tip(gain_of(search, e) if allowed else NONE, START, UNMADE)
+    search.work += net.slots
+
+
+cdef bint run_phase(Search* search, Crew* crew) noexcept nogil:
+    """Whether the plan improved, and there was no call to stop."""
+    cdef i32 fibre
+    cdef i64 before, polled = search.work
+    cdef int _
+    open_phase(search)
+    for _ in range(MOST_SWEEPS):
+        before = search.work
+        for fibre in range(search.net.fibres):
+            if search.stops[fibre].due and not search.stops[fibre].changed:
+                search.stops[fibre].due = 0
+                pass_through(search, fibre)
+            if search.work > polled + POLL:
+                polled = search.work
+                if should_stop(crew.control):
+                    return False
+        if search.work == before:
+            break
+    return search.moves > 0
+
+
+cdef Status follow_chains(const Net* net, u8* chosen, i64 budget, Crew* crew) noexcept nogil:
+    """Improve the feasible plan `chosen`, until no chain does or `budget` work is done."""
+    cdef Arena arena = new_arena()
+    cdef Search search
+    cdef i32 e
+    search.net, search.chosen, search.work = net, chosen, 0
+    search.room = <i32>min(2 * <i64>net.slots + 4096, <i64>1 << 30)
+    search.slack = <i64*>take(&arena, net.fibres + 1, sizeof(i64))
+    search.tips = <Tip*>take(&arena, net.slots, sizeof(Tip))
+    search.links = <Link*>take(&arena, search.room + 1, sizeof(Link))  # one for `try_chain`
+    search.stops = <Stop*>take(&arena, net.fibres + 1, sizeof(Stop))
+    if arena.failed:
+        arena_free(&arena)
+        return NO_MEMORY
+    memcpy(search.slack, net.slack, (net.fibres + 1) * sizeof(i64))
+    for e in range(net.demands):
+        spend(net, search.slack, e, chosen[e])
+    while run_phase(&search, crew) and search.work < budget:
+        pass
+    crew.benches.work += search.work
+    arena_free(&arena)
+    return OK
