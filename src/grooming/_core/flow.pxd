@@ -1,7 +1,7 @@
 from grooming._core.arena cimport Arena
 from grooming._core.control cimport Control
-from grooming._core.flow_window cimport Window
-from grooming._core.types cimport Graph, i32, i64, i128
+from grooming._core.flow_window cimport Window, tired
+from grooming._core.types cimport Graph, Status, i32, i64, i128
 
 
 cdef struct Candidate:  # an edge in the window
@@ -31,6 +31,11 @@ cdef struct Network:
     Window window
 
 
+cdef inline bint halted(Network* network, Control* control) noexcept nogil:
+    """Count one step of a pass over the edges or the nodes, and return whether to stop."""
+    return tired(&network.window, 1, control)
+
+
 cdef inline bint fits_alone(const Graph* graph, i32 e) noexcept nogil:
     cdef i64 waste = graph.capacity - graph.units[e]
     return (waste <= graph.slack[graph.tail[e]]) & (waste <= graph.slack[graph.head[e]])
@@ -50,5 +55,7 @@ cdef inline i128 potential(const Network* network, i32 v) noexcept nogil:
     return network.price[v] if v < network.senders else -network.price[v]
 
 
-cdef bint start_network(Network* network, const Graph* graph, Arena* arena) noexcept nogil
+cdef Status start_network(
+    Network* network, const Graph* graph, Arena* arena, Control* control
+) noexcept nogil
 cdef bint refine(Network* network, Control* control) noexcept nogil

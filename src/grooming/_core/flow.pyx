@@ -9,34 +9,41 @@ that prove it best to within one unit of those bits on each edge:
 A round lets each price move by at most `reach`, so only edges whose margin is within twice that
 can change. They make the window, which is soon a small part of the network, and whose numbers fit
 in 32 bits however long the weights are. If a price needs to go further, a wider round follows.
+
+The steps of a round return False if told to stop, and the network is then of no use.
 """
 
 from libc.string cimport memset
 
 from grooming._core.arena cimport take, take_zeros
+from grooming._core.control cimport should_stop
 from grooming._core.flow_window cimport (
     BLOCKED, WIDEST_REACH, Arc, Node, drain, start_window, tired
 )
-from grooming._core.types cimport bit_length, prefetch, u64
+from grooming._core.types cimport NO_MEMORY, OK, STOPPED, bit_length, prefetch, u64
 
 cdef enum:
     STEP = 4  # bits of the weights that a refinement adds
     FIRST_REACH = 128
 
 
-cdef bint start_network(Network* network, const Graph* graph, Arena* arena) noexcept nogil:
-    """Lay out the edges and nodes, with no flow. False if memory ran out."""
+cdef Status start_network(
+    Network* network, const Graph* graph, Arena* arena, Control* control
+) noexcept nogil:
+    """Lay out the edges and nodes, with no flow."""
     cdef i32 e, fibre, edges = 0, nodes = 0
     cdef i32* node_of = <i32*>take_zeros(arena, graph.fibres, sizeof(i32))
     network.demand = <i32*>take(arena, graph.demands, sizeof(i32))
     network.fibre = <i32*>take(arena, graph.fibres, sizeof(i32))
     if arena.failed:
-        return False
+        return NO_MEMORY
     for e in range(graph.demands):
         if fits_alone(graph, e):
             network.demand[edges] = e
             edges += 1
             node_of[graph.tail[e]] = node_of[graph.head[e]] = 1
+        if e & 0x3FFFF == 0x3FFFF and should_stop(control):
+            return STOPPED
     network.senders = 0
     for fibre in range(graph.fibres):
         if node_of[fibre]:
@@ -54,11 +61,13 @@ cdef bint start_network(Network* network, const Graph* graph, Arena* arena) noex
     network.candidates = <Candidate*>take(arena, edges, sizeof(Candidate))
     start_window(&network.window, arena, nodes, edges)
     if arena.failed:
-        return False
+        return NO_MEMORY
     for e in range(edges):
         network.tail[e] = node_of[graph.tail[network.demand[e]]]
         network.head[e] = node_of[graph.head[network.demand[e]]]
-    return True
+        if halted(network, control):
+            return STOPPED
+    return OK
 
 
 cdef bint select_edges(Network* network, bint reset, Control* control) noexcept nogil:
@@ -83,7 +92,7 @@ cdef bint select_edges(Network* network, bint reset, Control* control) noexcept 
             count += 1
             nodes[network.tail[e]].current += 1
             nodes[network.head[e]].current += 1
-        if tired(&network.window, 1, control):
+        if halted(network, control):
             return False
     network.candidate_count = count
     return True
@@ -148,6 +157,8 @@ cdef bint relieve(Network* network, bint senders, Control* control) noexcept nog
         else:
             nodes[v].excess = network.spare[v]
             nodes[v].ceiling = <i32>min(network.price[v], <i128>network.reach)
+        if halted(network, control):
+            return False
     if not drain(&network.window, control):
         return False
     for v in range(network.nodes):
@@ -155,19 +166,23 @@ cdef bint relieve(Network* network, bint senders, Control* control) noexcept nog
     return True
 
 
-cdef bint close_window(Network* network) noexcept nogil:
-    """Read back the flows and prices, and return whether every node is settled."""
+cdef bint close_window(Network* network, bint* settled, Control* control) noexcept nogil:
+    """Read back the flows and prices, and find out whether every node is settled."""
     cdef const Arc* arcs = network.window.arcs
     cdef const i32* level = network.window.level
-    cdef bint settled = True
     cdef i32 i, e
     for i in range(network.candidate_count):
         e = network.candidates[i].edge
         network.flow[e] = network.size[e] - arcs[network.candidates[i].arc].room
+        if halted(network, control):
+            return False
+    settled[0] = True
     for i in range(network.nodes):
         network.price[i] += -level[i] if i < network.senders else level[i]
-        settled &= network.spare[i] == 0 or (network.spare[i] > 0 and network.price[i] == 0)
-    return settled
+        settled[0] &= network.spare[i] == 0 or (network.spare[i] > 0 and network.price[i] == 0)
+        if halted(network, control):
+            return False
+    return True
 
 
 cdef bint refine(Network* network, Control* control) noexcept nogil:
@@ -185,15 +200,18 @@ cdef bint refine(Network* network, Control* control) noexcept nogil:
         network.price[i] <<= step
     cdef bint reset = True, settled = False
     while not settled:
+        # Skipping dust can raise prices too far, so the rounds that repeat until settled do not.
+        network.window.skips_dust = reset or network.reach < WIDEST_REACH
         if not (
             select_edges(network, reset, control)
             and lay_arcs(network, control)
             and relieve(network, True, control)
             and turn_arcs(network, control)
             and relieve(network, False, control)
+            and close_window(network, &settled, control)
         ):
             return False
-        settled, reset = close_window(network), False
+        reset = False
         if not settled:
             network.reach = min(4 * network.reach, <i32>WIDEST_REACH)
     # In a window that is nearly a forest, prices drift far and a wider reach brings in little.

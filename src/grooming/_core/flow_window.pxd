@@ -17,6 +17,8 @@ cdef enum:
     BLOCKED = 1 << 30  # the cost of an arc with no room
     FEW_ARCS = 12
     FEWEST_BUCKETS = 64
+    PLAIN_SWEEPS = 3  # that a drain makes before its sweeps look past dust
+    DUST = 32  # a deficit is dust if the typical excess is this many times as large
     VISIT = 8  # the work of coming to a node, in arcs read
     POLL = 1 << 19  # work between looks at the control
 
@@ -51,6 +53,7 @@ cdef struct Window:
     i32* buckets
     Waiting* waiting
     i32* settled
+    bint skips_dust
     i64 work
     i64 next_poll
 
@@ -143,12 +146,26 @@ cdef inline i32* discharge(Window* window, i32 v, i32* woken) noexcept nogil:
     return woken
 
 
-cdef inline bint sweep(Window* window, Control* control) noexcept nogil:
-    """Raise each node by its distance to a deficit or a ceiling (Dial's algorithm).
+cdef inline i64 largest_dust(const Window* window) noexcept nogil:
+    """The typical excess is the one that a unit of excess, drawn at random, is part of."""
+    cdef double excess, total = 1, squares = 0
+    cdef i32 v
+    for v in range(window.size):
+        excess = window.nodes[v].excess if is_active(window, v) else 0
+        total += excess
+        squares += excess * excess
+    return <i64>(squares / total) // DUST
+
+
+cdef inline bint sweep(Window* window, i64 dust, Control* control) noexcept nogil:
+    """Raise each node by its distance to a ceiling or a deficit above `dust` (Dial's algorithm).
 
     Distances are cut off at that of the last active node, and at the number of buckets. Then
     discharge from the farthest node to the nearest, so that excess on a long path merges and
     crosses it in one go. This overwrites the queue.
+
+    Smaller deficits are filled in passing. If they counted, a large excess would get only as far as
+    the nearest few in a sweep, and a long path that is strewn with them would take many sweeps.
     """
     cdef Node* nodes = window.nodes
     cdef i32* level = window.level
@@ -162,7 +179,7 @@ cdef inline bint sweep(Window* window, Control* control) noexcept nogil:
     memset(buckets, -1, horizon * sizeof(i32))
     for v in range(window.size):
         active += is_active(window, v)
-        length = 0 if nodes[v].excess < 0 else min(nodes[v].ceiling - level[v], horizon)
+        length = 0 if nodes[v].excess < -dust else min(nodes[v].ceiling - level[v], horizon)
         distance[v] = length
         if length == 0:
             settled[found] = v
@@ -230,10 +247,12 @@ cdef inline bint drain(Window* window, Control* control) noexcept nogil:
     cdef i32* woken
     cdef i32 i, count = list_active(window, now)
     cdef i64 patience = VISIT * <i64>window.size + window.nodes[window.size].first
-    cdef i64 due = window.work + patience
+    cdef i64 dust, sweeps = 0, due = window.work + patience
     while count:
         if window.work > due:
-            if not sweep(window, control):
+            dust = largest_dust(window) if window.skips_dust and sweeps >= PLAIN_SWEEPS else 0
+            sweeps += 1
+            if not sweep(window, dust, control):
                 return False
             due = window.work + patience
             count = list_active(window, now)

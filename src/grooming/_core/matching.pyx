@@ -10,7 +10,9 @@ from libc.string cimport memset
 
 from grooming._core.arena cimport Arena, arena_free, new_arena, take, take_zeros
 from grooming._core.control cimport new_control, should_stop
-from grooming._core.flow cimport Network, fits_alone, margin, potential, refine, start_network
+from grooming._core.flow cimport (
+    Network, fits_alone, halted, margin, potential, refine, start_network
+)
 from grooming._core.greedy cimport greedy
 from grooming._core.sorting cimport sort_pairs
 from grooming._core.types cimport NO_MEMORY, OK, STOPPED, bit_length, chosen_units, i32, i128, u64
@@ -117,8 +119,9 @@ cdef Status match(
     const Graph* graph, const i32* limits, u8* chosen, i64* prices, Arena* arena, Control* control
 ) noexcept nogil:
     cdef Network network
-    if not start_network(&network, graph, arena):
-        return NO_MEMORY
+    cdef Status status = start_network(&network, graph, arena, control)
+    if status != OK:
+        return status
     cdef int bits = 0, extra = bit_length(network.senders)
     cdef u8* spoilt = <u8*>take(arena, <i64>1 << extra, sizeof(u8))
     if arena.failed:
@@ -127,6 +130,8 @@ cdef Status match(
     for e in range(network.edges):
         network.size[e] = 1
         network.weight[e] = <i128>graph.units[network.demand[e]] << extra
+        if halted(&network, control):
+            return STOPPED
     for v in range(network.nodes):
         network.spare[v] = limits[network.fibre[v]]
     cdef i64 price, offset = -1

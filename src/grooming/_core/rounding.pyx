@@ -3,8 +3,8 @@
 from libc.string cimport memset
 
 from grooming._core.arena cimport Arena, arena_free, new_arena, take, take_zeros
-from grooming._core.control cimport should_stop
-from grooming._core.flow cimport Network, margin, refine, start_network
+from grooming._core.flow cimport Network, halted, margin, refine, start_network
+from grooming._core.flow_window cimport VISIT, tired
 from grooming._core.rounding_shift cimport shift_flow
 from grooming._core.types cimport (
     NO_MEMORY, OK, STOPPED, bit_length, i32, i128, next_uniform, scramble
@@ -23,10 +23,11 @@ cdef enum State:  # of a marked edge
 cdef double DELETION = 0.27639320225002106  # (5 - sqrt 5) / 10
 
 
-cdef i64 doubt(const Network* network) noexcept nogil:
+cdef i64 doubt(Network* network, Control* control) noexcept nogil:
     """How far the dual's value can be above the flow's, in units of the prices.
 
-    That stays so however the flow on the fractional edges is rearranged.
+    That stays so however the flow on the fractional edges is rearranged. Like
+    `dual_value`, it is cut short by a stop, and then means nothing.
     """
     cdef i64 total = 0
     cdef i32 i, e
@@ -34,10 +35,14 @@ cdef i64 doubt(const Network* network) noexcept nogil:
         e = network.candidates[i].edge
         if network.flow[e] != (network.size[e] if margin(network, e) >= 0 else 0):
             total += network.size[e]
+        if halted(network, control):
+            break
     return total
 
 
-cdef i128 dual_value(const Graph* graph, const Network* network, int bits) noexcept nogil:
+cdef i128 dual_value(
+    const Graph* graph, Network* network, int bits, Control* control
+) noexcept nogil:
     """Exactly 2 ** bits times the dual's value, which bounds the LP for any prices of 0 or more.
 
     No term overflows: a priced node is at its limit, and only edges that earn their prices count.
@@ -51,6 +56,8 @@ cdef i128 dual_value(const Graph* graph, const Network* network, int bits) noexc
             total += (<i128>graph.units[network.demand[e]] << bits) - network.size[e] * (
                 network.price[network.tail[e]] + network.price[network.head[e]]
             )
+        if halted(network, control):
+            break
     return total
 
 
@@ -67,15 +74,17 @@ cdef bint solve_lp(
     for e in range(network.edges):
         network.size[e] = graph.capacity - graph.units[network.demand[e]]
         network.weight[e] = (<i128>(graph.capacity - network.size[e]) << point) // network.size[e]
-        if e & 0xFFFF == 0xFFFF and should_stop(control):
+        if tired(&network.window, VISIT, control):
             return False
     for v in range(network.nodes):
         network.spare[v] = graph.slack[network.fibre[v]]
-    while refine(network, control):
-        bits, unsure = point - network.shift, doubt(network)
+    while not control.stop and refine(network, control):
+        bits, unsure = point - network.shift, doubt(network, control)
         if bits < 0 or unsure >> bits:
             continue
-        dual = dual_value(graph, network, bits)
+        dual = dual_value(graph, network, bits, control)
+        if control.stop:
+            break
         bound[0] = <i64>(dual >> bits)
         if (
             network.shift == 0
@@ -104,8 +113,8 @@ cdef inline State draw_state(State parent, u64* random) noexcept nogil:
     return PASSED if parent == CHOSEN else CHOSEN
 
 
-cdef void select(
-    const Network* network, i32* marked, u8* state, i32* trail, u64 seed, u8* chosen
+cdef Status select(
+    Network* network, i32* marked, u8* state, i32* trail, u64 seed, u8* chosen, Control* control
 ) noexcept nogil:
     """`marked` comes with each node's noted edge, and keeps those that are full."""
     cdef u64 random = scramble(seed)
@@ -125,6 +134,8 @@ cdef void select(
             depth -= 1
             above = draw_state(above, &random)
             state[trail[depth]] = above
+        if halted(network, control):
+            return STOPPED
     for e in range(network.edges):
         up, down = marked[network.tail[e]], marked[network.head[e]]
         if state[e] != UNDECIDED:
@@ -133,14 +144,18 @@ cdef void select(
             chosen[network.demand[e]] = not (
                 (up >= 0 and state[up] == CHOSEN) or (down >= 0 and state[down] == CHOSEN)
             )
+        if halted(network, control):
+            return STOPPED
+    return OK
 
 
 cdef Status round_lp(
     const Graph* graph, u8* chosen, i64* bound, u64 seed, Arena* arena, Control* control
 ) noexcept nogil:
     cdef Network network
-    if not start_network(&network, graph, arena):
-        return NO_MEMORY
+    cdef Status status = start_network(&network, graph, arena, control)
+    if status != OK:
+        return status
     cdef i32* noted = <i32*>take(arena, network.nodes, sizeof(i32))
     cdef i32* trail = <i32*>take(arena, network.nodes, sizeof(i32))
     cdef u8* state = <u8*>take_zeros(arena, network.edges, sizeof(u8))
@@ -152,9 +167,9 @@ cdef Status round_lp(
         return OK
     if not solve_lp(graph, &network, bound, control):
         return STOPPED
-    cdef Status status = shift_flow(&network, noted, control)
+    status = shift_flow(&network, noted, control)
     if status == OK:
-        select(&network, noted, state, trail, seed, chosen)
+        status = select(&network, noted, state, trail, seed, chosen, control)
     return status
 
 

@@ -8,7 +8,7 @@ from libc.string cimport memcpy, memset
 
 from grooming._core.arena cimport Arena, arena_free, new_arena, take, take_zeros
 from grooming._core.control cimport should_stop
-from grooming._core.flow cimport potential
+from grooming._core.flow cimport halted, potential
 from grooming._core.rounding_forest cimport (
     Forest, Item, cut_spent, flip, make_root, move, new_item, new_node, path_from_root
 )
@@ -69,7 +69,7 @@ cdef i32 move_and_cut(Shift* shift, i32 top, int way, i64 amount) noexcept nogil
         count += 2
 
 
-cdef void plant_trees(Shift* shift, Ends* left) noexcept nogil:
+cdef bint plant_trees(Shift* shift, Ends* left, Control* control) noexcept nogil:
     """Link, at no cost, the edges that peeling leaves reaches. `left` gets the others."""
     cdef i32 i, v, start
     memcpy(left, shift.ends, shift.network.nodes * sizeof(Ends))
@@ -80,6 +80,9 @@ cdef void plant_trees(Shift* shift, Ends* left) noexcept nogil:
             hang(shift, v, i)
             count_edge(shift, left, i, -1)
             v = other_end(shift, i, v)
+            if halted(shift.network, control):
+                return False
+    return True
 
 
 cdef bint cancel_cycles(Shift* shift, const Ends* left, Control* control) noexcept nogil:
@@ -143,36 +146,58 @@ cdef bint shift_paths(Shift* shift, i32* noted, Control* control) noexcept nogil
     return True
 
 
+cdef bint list_fractional(Shift* shift, Control* control) noexcept nogil:
+    """Only an edge of the last window can be fractional."""
+    cdef Network* network = shift.network
+    cdef i32 i, e
+    for i in range(network.candidate_count):
+        e = network.candidates[i].edge
+        if 0 < network.flow[e] < network.size[e]:
+            shift.edge[shift.count] = e
+            count_edge(shift, shift.ends, shift.count, 1)
+            shift.count += 1
+        if halted(network, control):
+            return False
+    return True
+
+
+cdef Status make_whole(Network* network, i32* noted, Arena* arena, Control* control) noexcept nogil:
+    cdef Shift shift
+    cdef i32 i, nodes = network.nodes
+    shift.network, shift.count = network, 0
+    shift.edge = <i32*>take(arena, network.candidate_count, sizeof(i32))
+    shift.ends = <Ends*>take_zeros(arena, nodes, sizeof(Ends))
+    if arena.failed:
+        return NO_MEMORY
+    if not list_fractional(&shift, control):
+        return STOPPED
+    shift.forest.items = <Item*>take(arena, nodes + 1 + shift.count, sizeof(Item))
+    shift.forest.trail = <i32*>take(arena, 2 * nodes, sizeof(i32))
+    shift.touched = <i32*>take(arena, 2 * nodes, sizeof(i32))
+    shift.stack = <i32*>take(arena, nodes, sizeof(i32))
+    cdef Ends* left = <Ends*>take(arena, nodes, sizeof(Ends))
+    if arena.failed:
+        return NO_MEMORY
+    memset(noted, -1, nodes * sizeof(i32))
+    for i in range(nodes + 1):
+        new_node(&shift.forest.items[i])
+        if halted(network, control):
+            return STOPPED
+    if (
+        plant_trees(&shift, left, control)
+        and cancel_cycles(&shift, left, control)
+        and shift_paths(&shift, noted, control)
+    ):
+        return OK
+    return STOPPED
+
+
 cdef Status shift_flow(Network* network, i32* noted, Control* control) noexcept nogil:
     """Leave each edge empty or full. `noted[v]` gets the edge that v had as a leaf, or -1.
 
     The full edges at v, but for that one, are within its limit.
     """
     cdef Arena arena = new_arena()
-    cdef Shift shift
-    cdef i32 i, e, nodes = network.nodes
-    shift.network, shift.count = network, 0
-    shift.edge = <i32*>take(&arena, network.candidate_count, sizeof(i32))
-    shift.ends = <Ends*>take_zeros(&arena, nodes, sizeof(Ends))
-    for i in range(0 if arena.failed else network.candidate_count):
-        e = network.candidates[i].edge
-        if 0 < network.flow[e] < network.size[e]:
-            shift.edge[shift.count] = e
-            count_edge(&shift, shift.ends, shift.count, 1)
-            shift.count += 1
-    shift.forest.items = <Item*>take(&arena, nodes + 1 + shift.count, sizeof(Item))
-    shift.forest.trail = <i32*>take(&arena, 2 * nodes, sizeof(i32))
-    shift.touched = <i32*>take(&arena, 2 * nodes, sizeof(i32))
-    shift.stack = <i32*>take(&arena, nodes, sizeof(i32))
-    cdef Ends* left = <Ends*>take(&arena, nodes, sizeof(Ends))
-    cdef Status status = NO_MEMORY
-    if not arena.failed:
-        memset(noted, -1, nodes * sizeof(i32))
-        for i in range(nodes + 1):
-            new_node(&shift.forest.items[i])
-        plant_trees(&shift, left)
-        status = STOPPED
-        if cancel_cycles(&shift, left, control) and shift_paths(&shift, noted, control):
-            status = OK
+    cdef Status status = make_whole(network, noted, &arena, control)
     arena_free(&arena)
     return status
