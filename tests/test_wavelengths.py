@@ -1,5 +1,9 @@
+import _thread
 import pickle
+import time
 from collections import Counter
+from functools import partial
+from operator import methodcaller
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +22,7 @@ from grooming import (
     solve,
     verify,
 )
+from grooming._core.layout import Layout
 
 
 def lit_whole(rows, columns, units=1):
@@ -139,3 +144,27 @@ def test_the_stored_pickle_opens():
     plan = pickle.loads((Path(__file__).parent / "samples/plan-1.pickle").read_bytes())
     assert plan.lightpaths.tolist() == [(0, 0, 0, 16), (1, 1, 0, 9)]
     check_plan(plan)
+
+
+@pytest.mark.parametrize(("units", "rows_written"), [(5_000, True), (50_000, False)])
+def test_ctrl_c_stops_the_kernel(monkeypatch, units, rows_written):
+    """The first look for a signal comes while colouring, or in a larger plan, before that."""
+    tables = []
+
+    class Pressed(Layout):
+        def fill(self, lightpaths, *others):
+            tables.append(lightpaths.reshape(-1, 4))
+            lightpaths[:] = -1
+            time.sleep(0.05)  # a kernel leaves signals alone for its first 40 ms
+            # No bytecode runs between the two calls, so only the kernel can see the signal.
+            calls = _thread.interrupt_main, partial(super().fill, lightpaths, *others)
+            list(map(methodcaller("__call__"), calls))
+
+    solution = solve(Instance(np.full((3, 3), units), capacity=1), "greedy")
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr("grooming.wavelengths.Layout", Pressed)
+        assign_wavelengths(solution)
+    assert tables[0][0, 3] == 1
+    assert (tables[0][-1, 3] == 1) == rows_written
+    assert tables[0][:, 2].max() == 0  # no wavelength was given out
+    verify(assign_wavelengths(solution))

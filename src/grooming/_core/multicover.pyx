@@ -41,6 +41,7 @@ cdef struct Cover:
     i64 filled
     i64 demands
     i64 paid[2]  # by the fractional covers of the uplinks, and of the downlinks
+    i64 steps  # since the last look at the control
     Queue queue
 
 
@@ -181,10 +182,19 @@ cdef inline void take_queued(Cover* cover) noexcept nogil:
         enqueue(&cover.queue, item.entry, covered)
 
 
-cdef inline i64 open_bucket(Cover* cover) noexcept nogil:
-    """Re-key what the next bucket holds, and return how much that was."""
+cdef inline bint tired(Cover* cover, i64 steps, Control* control) noexcept nogil:
+    """Count some steps, and return whether to stop."""
+    cover.steps += steps
+    if cover.steps <= POLL:
+        return False
+    cover.steps = 0
+    return should_stop(control)
+
+
+cdef inline bint open_bucket(Cover* cover, Control* control) noexcept nogil:
+    """Re-key what the next bucket holds, which can be every demand. False if told to stop."""
     cdef Queue* queue = &cover.queue
-    cdef i64 i, covered, total = 0, at = queue.lists[queue.opened]
+    cdef i64 i, covered, at = queue.lists[queue.opened]
     cdef Chunk* chunk
     queue.opened += 1
     while at >= 0:
@@ -198,9 +208,10 @@ cdef inline i64 open_bucket(Cover* cover) noexcept nogil:
             covered = covered_by(cover, &chunk.entries[i])
             if covered:
                 enqueue(queue, chunk.entries[i], covered)
-        total += chunk.count
+        if tired(cover, chunk.count, control):
+            return False
         at = recycle(queue, at)
-    return total
+    return True
 
 
 cdef inline Keyed front(const Cover* cover, i64 at, i64 end, i64 ends) noexcept nogil:
@@ -220,7 +231,7 @@ cdef Status merge(Cover* cover, Control* control) noexcept nogil:
     cdef Keyed first = front(cover, 0, cover.demands, 2), second = front(cover, 0, 0, 1)
     cdef const Keyed* best
     cdef const Keyed* rival
-    cdef i64 due, count, steps = 0
+    cdef i64 due, count
     cdef i32 limit
     while True:
         best, rival = &first, &second
@@ -228,9 +239,11 @@ cdef Status merge(Cover* cover, Control* control) noexcept nogil:
             best, rival = rival, best
         due = bucket_of(queue, best.ratio) if best.covered else queue.buckets - 1
         while queue.heaped == 0 and queue.opened <= due:
-            steps += open_bucket(cover)
+            if not open_bucket(cover, control):
+                return STOPPED
         if queue.heaped and before(queue, queue.heap, best):
             take_queued(cover)
+            count = 1
         elif best.covered == 0:
             return OK
         else:
@@ -247,12 +260,8 @@ cdef Status merge(Cover* cover, Control* control) noexcept nogil:
                 count = scan(cover, False, cover.second, cover.filled, limit)
                 cover.second += count
             second = front(cover, cover.second, cover.filled, 1)
-            steps += count
-        steps += 1
-        if steps > POLL:
-            steps = 0
-            if should_stop(control):
-                return STOPPED
+        if tired(cover, count, control):
+            return STOPPED
 
 
 cdef Status multicover(const Graph* graph, u8* chosen, i64* bound, Control* control) noexcept nogil:
@@ -282,7 +291,7 @@ cdef Status multicover(const Graph* graph, u8* chosen, i64* bound, Control* cont
     cdef Cover cover
     cover.needs, cover.chosen = needs, chosen
     cover.capacity, cover.demands = graph.capacity, demands
-    cover.first = cover.second = cover.filled = cover.paid[0] = cover.paid[1] = 0
+    cover.first = cover.second = cover.filled = cover.paid[0] = cover.paid[1] = cover.steps = 0
     cover.entries = <Entry*>take(&arena, demands + AHEAD, sizeof(Entry))
     start_queue(
         &cover.queue, &arena, sizes, demands,

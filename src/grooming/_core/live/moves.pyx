@@ -39,6 +39,8 @@ cdef i64 search(
             leave(&state.choices, d)
             for f in range(2 if demand.lit else 0):
                 state.choices.room[demand.ends[f]] -= state.choices.capacity - demand.rest
+        if d & POLL == POLL and should_stop(control):
+            return 0
     state.repair.margin = top << SCALE_BITS
     for sweep in range(LEVELS * SWEEPS):
         if sweep % SWEEPS == 0:
@@ -77,8 +79,11 @@ def find_moves(State state not None, mask, i64 budget):
     return moves[:count]
 
 
-cdef bint try_move(State state, const i64* flips, i64 count) noexcept nogil:
-    """Flip the choices if the move still applies and fits, whichever moves were left out."""
+cdef bint try_move(State state, const i64* flips, i64 count, Control* control) noexcept nogil:
+    """Flip the choices if the move still applies and fits, whichever moves were left out.
+
+    A stop leaves the move half made.
+    """
     cdef const Demand* demand
     cdef i64 i
     for i in range(count):
@@ -89,6 +94,8 @@ cdef bint try_move(State state, const i64* flips, i64 count) noexcept nogil:
             return False
     for i in range(count):
         flip(&state.choices, <i32>(flips[i] >> 1))
+        if i & POLL == POLL and should_stop(control):
+            return False
     for i in range(count):
         demand = &state.choices.demands[flips[i] >> 1]
         if min(state.choices.room[demand.ends[0]], state.choices.room[demand.ends[1]]) < 0:
@@ -101,17 +108,20 @@ def apply_moves(State state not None, moves, i64 budget):
     """Apply, in order, each move whose flips are within what is left of the budget.
 
     Retunes show only once a move is made. If they overspend, this returns the move's slice of
-    `moves`, and the state is of no use. Otherwise it returns None.
+    `moves`, and the state is of no use. Otherwise it returns None. An error spoils it too.
     """
     cdef i64 end = 0, start = 0, count = len(moves)
     cdef const i64* flips = <i64*>address(moves, cnp.NPY_INT64, count)
     cdef Outcome outcome = DONE
+    cdef Watch watch = Watch()
     with nogil:
         for end in range(count):
+            if watch.control.stop or (end & POLL == POLL and should_stop(&watch.control)):
+                break
             if flips[end] != END:
                 continue
             if state.spectrum.reconfigured + end - start <= budget:
-                if try_move(state, flips + start, end - start):
+                if try_move(state, flips + start, end - start, &watch.control):
                     outcome = state.prepare()
                     if outcome == DONE:
                         state.realise()
@@ -119,6 +129,8 @@ def apply_moves(State state not None, moves, i64 budget):
                     if outcome == OUT_OF_MEMORY or state.spectrum.reconfigured > budget:
                         break
             start = end + 1
+    if watch.error is not None:
+        raise watch.error
     if outcome == OUT_OF_MEMORY:
         raise MemoryError("not enough memory for the new lightpaths")
     return slice(start, end + 1) if state.spectrum.reconfigured > budget else None

@@ -164,6 +164,7 @@ def get_demands(State state not None):
     cdef const Demand* demand
     table = new_array(4 * count, cnp.NPY_INT64)
     cdef i64* out = <i64*>cnp.PyArray_DATA(table)
+    cdef Watch watch = Watch()
     with nogil:
         for d in range(state.records):
             demand = &state.choices.demands[d]
@@ -172,26 +173,45 @@ def get_demands(State state not None):
                 out[2 * count + at] = demand.units
                 out[3 * count + at] = demand.full * capacity + demand.lit * demand.rest
                 at += 1
+            if d & POLL == POLL and should_stop(&watch.control):
+                break
+    if watch.error is not None:
+        raise watch.error
     return table.reshape(4, count)
+
+
+cdef i32 list_wavelengths(
+    State state, const Traffic* traffic, i32* out, Control* control
+) noexcept nogil:
+    """Returns how many it wrote, unless told to stop."""
+    cdef i32 row, at, d, p, k, end = 0
+    cdef i32 ends[2]
+    for row in range(traffic.rows):
+        for at in range(traffic.indptr[row], traffic.indptr[row + 1]):
+            ends[0], ends[1] = row, state.senders + traffic.indices[at]
+            d = state.find(ends)
+            if d < 0:
+                continue
+            p = state.choices.demands[d].path
+            end += state.choices.demands[d].paths
+            for k in range(state.choices.demands[d].paths):
+                out[end - 1 - k] = state.spectrum.paths[p].wavelength
+                if p & POLL == 0 and should_stop(control):
+                    return end
+                p = state.spectrum.paths[p].next
+            if at & POLL == POLL and should_stop(control):
+                return end
+    return end
 
 
 def get_wavelengths(State state not None, Problem problem not None):
     """As `fill` takes them, for the problem of the state's present traffic."""
-    cdef const Traffic* traffic = &problem.traffic
-    cdef i32 row, at, d, p, k, end = 0
-    cdef i32 ends[2]
     table = new_array(state.spectrum.count, cnp.NPY_INT32)
     cdef i32* out = <i32*>cnp.PyArray_DATA(table)
+    cdef Watch watch = Watch()
+    cdef i32 count
     with nogil:
-        for row in range(traffic.rows):
-            for at in range(traffic.indptr[row], traffic.indptr[row + 1]):
-                ends[0], ends[1] = row, state.senders + traffic.indices[at]
-                d = state.find(ends)
-                if d < 0:
-                    continue
-                p = state.choices.demands[d].path
-                end += state.choices.demands[d].paths
-                for k in range(state.choices.demands[d].paths):
-                    out[end - 1 - k] = state.spectrum.paths[p].wavelength
-                    p = state.spectrum.paths[p].next
-    return table[:end]
+        count = list_wavelengths(state, &problem.traffic, out, &watch.control)
+    if watch.error is not None:
+        raise watch.error
+    return table[:count]
