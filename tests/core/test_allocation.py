@@ -1,0 +1,67 @@
+"""Each kernel under a cap on memory that rises until the call succeeds."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+pytestmark = [
+    pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on address space"),
+    pytest.mark.unsanitized,
+]
+
+SCRIPT = """
+import json, resource
+import numpy as np
+from scipy import sparse
+from grooming import Groomer, Instance, assign_wavelengths, solve, solve_batch
+
+k = np.arange(12_000)
+units = np.random.default_rng(0).integers(1, 10**6, len(k))
+traffic = sparse.csr_array((units, (k // 3, k // 3 + k % 3)))
+instance = Instance(traffic, wavelengths=2, capacity=4 * 10**6)
+solution = solve(instance, "greedy")
+groomer = Groomer(solution)
+stack = units.reshape(1, 100, 120) % 7
+calls = {
+    "multicover": lambda: solve(instance, "multicover").optical_traffic,
+    "rounding": lambda: solve(instance, "rounding").optical_traffic,
+    "matching": lambda: solve(instance, "matching").optical_traffic,
+    "wavelengths": lambda: assign_wavelengths(solution).lightpaths["wavelength"].sum(),
+    "batch": lambda: solve_batch(
+        stack, wavelengths=60, capacity=8, method="greedy", threads=1
+    ).optical_traffic[0],
+    "groomer": lambda: groomer.copy().optical_traffic,
+}
+usual = resource.getrlimit(resource.RLIMIT_AS)
+messages = {name: [] for name in calls}
+for name, call in calls.items():
+    expected, answer, room = call(), None, 0
+    while answer is None:
+        with open("/proc/self/statm") as sizes:
+            used = int(sizes.read().split()[0]) * resource.getpagesize()
+        room += 32_768 + room // 8
+        try:
+            try:
+                resource.setrlimit(resource.RLIMIT_AS, (used + room, usual[1]))
+                answer = call()
+            finally:
+                resource.setrlimit(resource.RLIMIT_AS, usual)
+        except MemoryError as error:
+            messages[name].append(str(error))
+    assert answer == expected, name
+print(json.dumps(messages))
+"""
+
+
+def test_a_failed_allocation_is_a_memory_error_and_harms_nothing():
+    # Left to itself, glibc would serve the kernels from memory that it already holds.
+    environment = {**os.environ, "MALLOC_MMAP_THRESHOLD_": "4096", "MALLOC_TRIM_THRESHOLD_": "0"}
+    done = subprocess.run(
+        [sys.executable, "-c", SCRIPT], capture_output=True, text=True, env=environment
+    )
+    assert done.returncode == 0, done.stderr
+    for name, messages in json.loads(done.stdout).items():
+        assert any(message.startswith("not enough memory") for message in messages), name
