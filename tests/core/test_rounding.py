@@ -78,6 +78,14 @@ def test_thin_graphs(shape, sizing):
     assert_mean_reaches([solution.optical_traffic for solution in solutions], CHANCE * value)
 
 
+def test_bound_is_the_lp_where_sweeps_skip_dust():
+    instance = thin_instance("layers", "rising", 4000, capacity=10**6)
+    value = oracles.highs(instance.traffic.toarray(), 2, 10**6, relaxed=True)
+    solution = solve(instance, "rounding")
+    verify(solution)
+    assert solution.upper_bound == math.floor(value + 1e-4)
+
+
 @pytest.mark.parametrize("spread", [0, 2])
 @pytest.mark.parametrize(("nodes", "size"), [(3, 3), (4, 3), (7, 3), (12, 2)])
 def test_expectation_where_the_lp_is_far_from_whole(nodes, size, spread):

@@ -48,13 +48,13 @@ cdef struct Window:
     Node* nodes
     Arc* arcs
     i32* level
-    i32* queue
-    i32* distance
+    i32* queue  # two lists of active nodes, each with a spare place for a write that is not kept
+    i32* distance  # this and the next three are a sweep's
     i32* buckets
-    Waiting* waiting
+    Waiting* waiting  # a node enters once at the start, and then an edge enters one end at most
     i32* settled
     bint skips_dust
-    i64 work
+    i64 work  # in arcs read; it, and never the clock, decides when to sweep
     i64 next_poll
 
 
