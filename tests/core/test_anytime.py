@@ -32,6 +32,17 @@ def test_threads_do_not_change_the_result(hard):
         assert len(found) == 1
 
 
+@pytest.mark.parametrize(("family", "gap"), [("half", 0.001), ("bimodal", 0.0005)])
+def test_a_net_built_by_several_threads_is_the_same_net(family, gap):
+    """Large enough for the team to share out the building, with many loose ends if bimodal."""
+    instance = generate.synthetic(family, 900, degree=32, capacity=192)
+    one, three = (solve(instance, gap=gap, threads=n, certificate=True) for n in (1, 3))
+    assert fingerprint(one) == fingerprint(three)
+    assert np.array_equal(one.certificate.shares, three.certificate.shares)
+    assert three.gap <= gap
+    verify(three)
+
+
 def test_vector_paths_give_one_result():
     script = """
 import hashlib, grooming

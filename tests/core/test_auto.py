@@ -120,6 +120,17 @@ def test_default_gap_is_small(family):
     assert solution.gap < 0.003
 
 
+def test_a_long_thin_part_is_within_a_thousandth_of_its_optimum():
+    """Messages settle slowly along a band, so this goes on to the search for chains."""
+    k = np.arange(1000)
+    units = np.random.default_rng(3).integers(60, 120, len(k))
+    instance = Instance(sparse.csr_array((units, (k // 5, k // 5 + k % 5))), capacity=192)
+    case = instance.traffic.toarray(), instance.wavelengths, 192
+    solution, optimum = solve(instance), oracles.highs(*case)
+    check(solution, case, optimum)
+    assert solution.optical_traffic >= 0.999 * optimum
+
+
 def test_scaling_units_and_capacity_scales_the_optimum():
     instance = generate.case("tiny-half", seed=1)
     scaled = Instance(instance.traffic * 1250, capacity=instance.capacity * 1250)
