@@ -15,6 +15,7 @@ from grooming._core.live.front import Front
 from grooming._frozen import check_pickle_version
 from grooming._matrix import Labels
 from grooming._snapshot import Snapshot, bounded, matrix
+from grooming._text import listed
 from grooming.changes import Changes
 from grooming.checks import verify
 from grooming.errors import GroomingError, InfeasibleError
@@ -199,9 +200,9 @@ class _Nodes:
                 return self.by_label[node]
             return limits.whole_number(self.role, node, 0, self.positions - 1)
         except (TypeError, GroomingError):
-            some = ", ".join(map(repr, self.labels[:8])) + (", ..." if len(self.labels) > 8 else "")
             raise GroomingError(
-                f"the {self.role} {node!r} is not a node; the {self.role}s are {some or 'none'}"
+                f"the {self.role} {node!r} is not a node; the {self.role}s are "
+                + (listed(self.labels) or "none")
             ) from None
 
 

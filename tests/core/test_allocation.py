@@ -16,7 +16,7 @@ SCRIPT = """
 import json, resource
 import numpy as np
 from scipy import sparse
-from grooming import Groomer, Instance, assign_wavelengths, solve, solve_batch
+from grooming import Groomer, Instance, assign_wavelengths, generate, solve, solve_batch
 
 k = np.arange(12_000)
 units = np.random.default_rng(0).integers(1, 10**6, len(k))
@@ -25,7 +25,13 @@ instance = Instance(traffic, wavelengths=2, capacity=4 * 10**6)
 solution = solve(instance, "greedy")
 groomer = Groomer(solution)
 stack = units.reshape(1, 100, 120) % 7
+knapsacks = generate.synthetic("half", 200, degree=24, capacity=192)
+branching = generate.case("metro-bimodal")
 calls = {
+    "auto": lambda: solve(knapsacks, gap=0.0005, threads=1, certificate=True).optical_traffic,
+    "auto by flow": lambda: solve(instance).optical_traffic,
+    "exact": lambda: solve(branching, "exact", threads=1).optical_traffic,
+    "polish": lambda: solve(instance, "greedy", polish=True).optical_traffic,
     "multicover": lambda: solve(instance, "multicover").optical_traffic,
     "rounding": lambda: solve(instance, "rounding").optical_traffic,
     "matching": lambda: solve(instance, "matching").optical_traffic,

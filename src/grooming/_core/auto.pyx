@@ -164,7 +164,10 @@ cdef Status close_gap(Opening* opening, Ledger* ledger, Team* team, int workers)
 
 cdef Status search(const Graph* graph, Task* task, Control* control) noexcept nogil:
     cdef Arena arena = new_arena()
-    cdef bint by_flow = is_matching(graph)
+    cdef bint by_flow
+    cdef Status status = is_matching(graph, &by_flow, control)
+    if status != OK:
+        return status
     cdef int workers = max(1, min(task.options.threads, graph.demands // DEMANDS_A_THREAD))
     cdef Team* team = team_start(1 if by_flow else workers)
     cdef Ledger ledger = Ledger(control, task.whole, max(task.options.gap, 0.0), 0, 0)
@@ -175,7 +178,7 @@ cdef Status search(const Graph* graph, Task* task, Control* control) noexcept no
     opening.planned = opening.reduced = STOPPED
     team_run(team, open_chunk, &opening, 1 if by_flow else 2, control)
 
-    cdef Status status = opening.planned
+    status = opening.planned
     if status == OK:
         # A bound without a certificate must not end a search that was asked for one.
         control.value, control.has_plan = task.value, True

@@ -5,11 +5,10 @@ smallest do not: always for W <= 2, and when all demands are equal. The best pla
 maximum-weight b-matching.
 """
 
-from libc.math cimport INFINITY
 from libc.string cimport memset
 
 from grooming._core.arena cimport Arena, arena_free, new_arena, take, take_zeros
-from grooming._core.control cimport new_control, should_stop
+from grooming._core.control cimport should_stop
 from grooming._core.flow cimport (
     Network, fits_alone, halted, margin, potential, refine, start_network
 )
@@ -85,14 +84,14 @@ cdef bint find_limits(
     return True
 
 
-cdef bint is_matching(const Graph* graph) noexcept nogil:
-    """Whether `matching` is exact on this graph. False, too, if memory ran out."""
+cdef Status is_matching(const Graph* graph, bint* found, Control* control) noexcept nogil:
+    """Set `found` to whether `matching` is exact on this graph."""
     cdef Arena arena = new_arena()
     cdef i32* limits = <i32*>take(&arena, graph.fibres, sizeof(i32))
-    cdef Control control = new_control(INFINITY)
-    cdef bint found = find_limits(graph, limits, &arena, &control)
+    found[0] = find_limits(graph, limits, &arena, control)
+    cdef Status status = NO_MEMORY if arena.failed else STOPPED if control.stop else OK
     arena_free(&arena)
-    return found
+    return status
 
 
 cdef i64 find_offset(const Network* network, int bits, u8* spoilt) noexcept nogil:
