@@ -21,6 +21,12 @@ def best_time(function, repeats=5, calls=1):
     return min(timeit.repeat(function, repeat=repeats, number=calls)) / calls
 
 
+def best_times(*functions, repeats=7):
+    """The quickest call of each. They take turns, so that a slow spell of the machine hits all."""
+    turns = [[timed(function)[0] for function in functions] for _ in range(repeats)]
+    return [min(seconds) for seconds in zip(*turns, strict=True)]
+
+
 def in_child(function, *args):
     """`function(*args)` in a fresh process. It must live in a helper module, not in a test file."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:

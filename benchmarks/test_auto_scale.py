@@ -1,5 +1,6 @@
 """`auto` on a million demands and more: time, memory, threads, vectors, capacity and stopping."""
 
+import functools
 import os
 import signal
 import subprocess
@@ -9,7 +10,7 @@ import time
 
 import peers_python
 import pytest
-from measuring import best_time, peak_memory, timed
+from measuring import best_time, best_times, peak_memory, timed
 
 from grooming import Interrupted, generate, solve
 
@@ -31,8 +32,10 @@ def test_million(size, family, report, smoke):
     peak = peak_memory(setup, f"grooming.solve(instance, gap={GAP})")
     report(f"{name}, bytes a demand", peak / instance.demands, target="< 400")
     if size == "million":
-        one = best_time(lambda: solve(instance, gap=GAP, threads=1), 2)
-        report(f"{name}, to 0.5%, s: 1 thread / 2 threads", ours, one, one / ours, ">= 1.6")
+        one, two = best_times(
+            *(functools.partial(solve, instance, gap=GAP, threads=n) for n in (1, 2)), repeats=5
+        )
+        report(f"{name}, to 0.5%, s: 1 thread / 2 threads", two, one, one / two, ">= 1.6")
 
 
 @pytest.mark.parametrize("family", ["uniform", "bimodal", "gravity"])

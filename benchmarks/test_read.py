@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from measuring import best_time
+from measuring import best_times
 
 import grooming
 
@@ -16,8 +16,7 @@ def figures(rng, kind, size):
 
 def compare(benchmark, report, measure, path, target):
     instance = benchmark.pedantic(grooming.read, (path,), {"capacity": 1000}, rounds=1)
-    ours = best_time(lambda: grooming.read(path, capacity=1000))
-    peer = best_time(lambda: pd.read_csv(path))
+    ours, peer = best_times(lambda: grooming.read(path, capacity=1000), lambda: pd.read_csv(path))
     report(f"{measure}, seconds", ours, peer, ours / peer, target)
     return instance
 

@@ -16,6 +16,10 @@ from grooming.errors import GroomingError
 Labels = range | tuple[Any, ...]
 
 
+class SoundLabels(tuple[Any, ...]):
+    """Labels that are known to be distinct and of Python's own types, so they need no check."""
+
+
 class Cells(NamedTuple):
     """A CSR matrix in arrays of its own: sorted, with no zero and no repeated cell."""
 

@@ -13,7 +13,7 @@ from scipy import sparse
 from grooming import limits
 from grooming._core.problem import Problem
 from grooming._frozen import Frozen
-from grooming._matrix import Cells, Labels, check_total, to_cells
+from grooming._matrix import Cells, Labels, SoundLabels, check_total, to_cells
 from grooming._text import listed
 from grooming.errors import GroomingError, InfeasibleError
 
@@ -158,6 +158,8 @@ def _is_frame(traffic: Any) -> bool:
 def _labels(name: str, given: Iterable[Any] | None) -> Labels | None:
     if given is None or isinstance(given, range):
         return given
+    if isinstance(given, SoundLabels):
+        return tuple(given)
     try:
         labels = tuple(given)
         if any(issubclass(kind, np.generic) for kind in set(map(type, labels))):

@@ -37,5 +37,5 @@ def test_sums_match_fractions(shape, count, places, ordered):
     divisor = unit.numerator * 10**places
     expected = [(key, -(-n * unit.denominator // divisor)) for key, n in sorted(sums.items()) if n]
 
-    found = Cells(shape, *add_up(rows, columns, digits, exponents, shape, unit))
+    found = Cells(shape, *add_up(rows, columns, digits, exponents, shape, unit, 3))
     assert list(zip(found.keys().tolist(), found.units.tolist(), strict=True)) == expected

@@ -3,8 +3,14 @@
 cimport numpy as cnp
 
 
+cdef extern from "platform.h" nogil:
+    void advise "grooming_advise"(void* block, size_t size)
+
+
 cdef inline cnp.ndarray new_array(cnp.npy_intp length, int kind):
-    return cnp.PyArray_EMPTY(1, &length, kind, 0)
+    cdef cnp.ndarray array = cnp.PyArray_EMPTY(1, &length, kind, 0)
+    advise(cnp.PyArray_DATA(array), cnp.PyArray_NBYTES(array))
+    return array
 
 
 cdef inline void* address(cnp.ndarray array, int kind, cnp.npy_intp length) except? NULL:

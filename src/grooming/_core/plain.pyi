@@ -13,4 +13,5 @@ def read_rows(
     reach: int,
     columns: tuple[int, int, int],
     outputs: Sequence[NDArray[Any]],
+    threads: int,
 ) -> int: ...

@@ -1,18 +1,22 @@
 """Reads a run of plain rows straight into ids and figures, keeping nothing about their cells.
 
-The text is cut a piece at a time, so the bounds of the cells never leave the cache. A row is plain
-if it is one line of `width` cells, none filled past `reach`; its two nodes are small ids; its
-figure is a dash or a number of ordinary length; and no cell starts as a comment does.
+Threads take blocks of lines. Each cuts its text a piece at a time, so the bounds of the cells never
+leave the cache. A row is plain if it is one line of `width` cells, none filled past `reach`; its
+two nodes are small ids; its figure is a dash or a number of ordinary length; and no cell starts as
+a comment does.
 """
 
 cimport numpy as cnp
+from libc.math cimport INFINITY
 from libc.stdint cimport int16_t
 
 from grooming._core.arena cimport Arena, arena_free, new_arena, take
 from grooming._core.arrays cimport address
 from grooming._core.cells cimport Span
 from grooming._core.cells_split cimport LF, Sheet, cut
+from grooming._core.control cimport Control, new_control
 from grooming._core.numerals cimport BLANK, LONG, NEGATIVE, Number, read_number, small_id
+from grooming._core.team cimport Team, team_run, team_start, team_stop
 from grooming._core.types cimport i32, i64, u8, u32, u64
 
 cnp.import_array()
@@ -20,6 +24,7 @@ cnp.import_array()
 
 cdef enum:
     PIECE = 16384  # bytes, and so the longest plain row
+    MOST_BLOCKS = 64
 
 
 cdef struct Layout:
@@ -45,6 +50,27 @@ cdef struct Column:  # of one piece
     const i32* ends
     i64 step
     i64 rows
+
+
+cdef struct Block:  # of whole lines
+    const u8* text
+    const u8* end
+    Rows out
+    u32 seen
+    bint failed  # for want of memory
+
+
+cdef struct Run:
+    u8 delimiter
+    Layout layout
+    Block blocks[MOST_BLOCKS]
+
+
+cdef inline Rows after(Rows out, i64 rows) noexcept nogil:
+    return Rows(
+        out.room - rows, out.ids + 2 * rows, out.kinds + rows, out.digits + rows,
+        out.exponents + rows,
+    )
 
 
 cdef inline Column column_of(
@@ -131,12 +157,68 @@ cdef u32 read_pieces(
             return 0
         seen |= more
         text += size
-        out.room -= sheet.rows
-        out.ids += 2 * sheet.rows
-        out.kinds += sheet.rows
-        out.digits += sheet.rows
-        out.exponents += sheet.rows
+        out = after(out, sheet.rows)
     return 0 if out.room else seen
+
+
+cdef i64 line_feeds(const u8* text, i64 size) noexcept nogil:
+    cdef i64 at, first = 0, count = 0
+    cdef u8 found  # narrow, so that the inner loop becomes vector code
+    while first < size:
+        found = 0
+        for at in range(first, min(first + 240, size)):
+            found += text[at] == LF
+        count += found
+        first += 240
+    return count
+
+
+cdef void measure_block(void* context, i32 chunk, int worker) noexcept nogil:
+    cdef Block* block = &(<Run*>context).blocks[chunk]
+    block.out.room = line_feeds(block.text, block.end - block.text)
+
+
+cdef void read_block(void* context, i32 chunk, int worker) noexcept nogil:
+    cdef Run* run = <Run*>context
+    cdef Block* block = &run.blocks[chunk]
+    cdef Arena arena = new_arena()
+    cdef Sheet sheet  # each cell, and so each row, ends at a byte of its own
+    sheet.starts = <i32*>take(&arena, PIECE, sizeof(i32))
+    sheet.ends = <i32*>take(&arena, PIECE, sizeof(i32))
+    sheet.firsts = <i32*>take(&arena, PIECE + 1, sizeof(i32))
+    sheet.lines = <i32*>take(&arena, PIECE, sizeof(i32))
+    sheet.reaches = <i32*>take(&arena, PIECE, sizeof(i32))
+    block.failed = arena.failed
+    block.seen = 0 if arena.failed else read_pieces(
+        block.text, block.end, run.delimiter, &sheet, run.layout, block.out
+    )
+    arena_free(&arena)
+
+
+cdef i32 read_blocks(Run* run, const u8* text, i64 size, Rows out, int threads) noexcept nogil:
+    """The number of blocks read; 0 unless the lines exactly fill `out`."""
+    cdef Control control = new_control(INFINITY)
+    cdef i64 rows, last, first = 0, least = max(<i64>PIECE, size // MOST_BLOCKS + 1)
+    cdef i32 i, count = 0
+    while first < size:
+        last = min(first + least, size)
+        while last < size and text[last - 1] != LF:
+            last += 1
+        run.blocks[count].text, run.blocks[count].end = text + first, text + last
+        first, count = last, count + 1
+    cdef Team* team = team_start(min(threads, count // 2))
+    team_run(team, measure_block, run, count, &control)
+    rows = 0
+    for i in range(count):
+        rows += run.blocks[i].out.room
+    count = count if rows == out.room else 0
+    for i in range(count):
+        rows = run.blocks[i].out.room
+        run.blocks[i].out, out = out, after(out, rows)
+        run.blocks[i].out.room = rows
+    team_run(team, read_block, run, count, &control)
+    team_stop(team)
+    return count
 
 
 cdef const u8* start_of(bytes text, i64 start, i64 stop) except NULL:
@@ -148,20 +230,15 @@ cdef const u8* start_of(bytes text, i64 start, i64 stop) except NULL:
 def count_lines(bytes text not None, i64 start, i64 stop):
     """`text.count(b"\\n", start, stop)`, in vector code."""
     cdef const u8* data = start_of(text, start, stop)
-    cdef i64 at, block = 0, count = 0, size = stop - start
-    cdef u8 found
+    cdef i64 count
     with nogil:
-        while block < size:
-            found = 0
-            for at in range(block, min(block + 240, size)):
-                found += data[at] == LF
-            count += found
-            block += 240
+        count = line_feeds(data, stop - start)
     return count
 
 
 def read_rows(
-    bytes text not None, i64 start, i64 stop, u8 delimiter, i32 width, i32 reach, columns, outputs
+    bytes text not None, i64 start, i64 stop, u8 delimiter, i32 width, i32 reach, columns, outputs,
+    int threads,
 ):
     """Fills `outputs`: the ids in pairs, then the kinds, digits and exponents of the figures.
 
@@ -171,7 +248,8 @@ def read_rows(
     cdef const u8* data = start_of(text, start, stop)
     if not all([0 <= column < width for column in columns]):
         raise ValueError("a column lies outside the rows")
-    cdef Layout layout = Layout(width, reach, columns[0], columns[1], columns[2])
+    cdef Run run
+    run.delimiter, run.layout = delimiter, Layout(width, reach, columns[0], columns[1], columns[2])
     ids, kinds, digits, exponents = outputs
     cdef Rows out
     out.room = len(kinds)
@@ -179,19 +257,14 @@ def read_rows(
     out.kinds = <u8*>address(kinds, cnp.NPY_UINT8, out.room)
     out.digits = <u64*>address(digits, cnp.NPY_UINT64, out.room)
     out.exponents = <int16_t*>address(exponents, cnp.NPY_INT16, out.room)
-
-    cdef Arena arena = new_arena()
-    cdef Sheet sheet  # each cell, and so each row, ends at a byte of its own
-    sheet.starts = <i32*>take(&arena, PIECE, sizeof(i32))
-    sheet.ends = <i32*>take(&arena, PIECE, sizeof(i32))
-    sheet.firsts = <i32*>take(&arena, PIECE + 1, sizeof(i32))
-    sheet.lines = <i32*>take(&arena, PIECE, sizeof(i32))
-    sheet.reaches = <i32*>take(&arena, PIECE, sizeof(i32))
-    if arena.failed:
-        arena_free(&arena)
-        raise MemoryError("no memory to read the rows")
-    cdef u32 seen
+    cdef i32 i, count
+    cdef u32 seen = 0
     with nogil:
-        seen = read_pieces(data, data + (stop - start), delimiter, &sheet, layout, out)
-    arena_free(&arena)
+        count = read_blocks(&run, data, stop - start, out, threads)
+    for i in range(count):
+        if run.blocks[i].failed:
+            raise MemoryError("no memory to read the rows")
+        if not run.blocks[i].seen:
+            return 0
+        seen |= run.blocks[i].seen
     return seen

@@ -16,14 +16,18 @@ static inline double grooming_now(void) {
 }
 
 /* Large blocks are walked at random, so huge pages save both faults and TLB misses. */
-static inline void *grooming_allocate(size_t bytes) {
-    void *block = malloc(bytes);
+static inline void grooming_advise(void *block, size_t bytes) {
 #ifdef MADV_HUGEPAGE
     if (block != NULL && bytes >= ((size_t)2 << 20)) {
         uintptr_t page = ((uintptr_t)block + 4095) & ~(uintptr_t)4095;
         madvise((void *)page, bytes - (page - (uintptr_t)block), MADV_HUGEPAGE);
     }
 #endif
+}
+
+static inline void *grooming_allocate(size_t bytes) {
+    void *block = malloc(bytes);
+    grooming_advise(block, bytes);
     return block;
 }
 

@@ -4,7 +4,7 @@ cimport numpy as cnp
 from libc.string cimport memset
 
 from grooming._core.arrays cimport address, new_array
-from grooming._core.types cimport u8
+from grooming._core.types cimport prefetch, u8
 
 cnp.import_array()
 
@@ -23,12 +23,13 @@ cdef Totals reduce(
     has no fibre, so its load is 0.
     """
     cdef Totals totals = Totals(0, 0, 0, 0)
-    cdef i32 row, at, fibre, count = 0, rows = traffic.rows
+    cdef i32 row, at, fibre, count = 0, rows = traffic.rows, final = traffic.indptr[rows] - 1
     cdef i64 units, rest, sent
     memset(load + rows, 0, traffic.columns * sizeof(i64))
     for row in range(rows):
         sent = 0
         for at in range(traffic.indptr[row], traffic.indptr[row + 1]):
+            prefetch(&load[rows + traffic.indices[min(at + 32, final)]])
             units = traffic.units[at]
             fibre = rows + traffic.indices[at]
             sent += units

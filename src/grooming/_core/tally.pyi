@@ -12,4 +12,5 @@ def add_up(
     exponents: NDArray[np.int16],
     shape: tuple[int, int],
     fraction: Fraction,
+    threads: int,
 ) -> tuple[_Ints, _Ints, NDArray[np.int64]]: ...

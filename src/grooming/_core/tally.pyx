@@ -1,16 +1,19 @@
 """Adds up exact decimals by pair of nodes, and rounds each sum up to whole units.
 
 A pair's key is its row and then its column. One pass deals the entries into buckets by their keys'
-high bits, and each bucket is then sorted and added up in the cache.
+high bits, and threads then sort and add up each bucket in the cache.
 """
 
 cimport numpy as cnp
+from libc.math cimport INFINITY
 from libc.stdint cimport int16_t
 from libc.string cimport memset
 
 from grooming._core.arena cimport Arena, arena_free, new_arena, take, take_zeros
 from grooming._core.arrays cimport address, new_array
+from grooming._core.control cimport Control, new_control
 from grooming._core.sorting cimport sort_pairs
+from grooming._core.team cimport Team, team_run, team_start, team_stop
 from grooming._core.types cimport bit_length, i32, i64, prefetch, u32, u64
 
 cnp.import_array()
@@ -45,12 +48,13 @@ cdef struct Entries:
 
 
 # The entries that are not 0, by bucket. `keys` and `digits` are the room of the result's indices
-# and units, which are written no further than the entries that have been taken out.
+# and units: a bucket's sums replace its first entries, and are then moved up.
 cdef struct Buckets:
     int column_bits
     int low_bits  # of a key, below its bucket's number; at most 32
     i64 count
     i32* ends
+    i32* pairs  # in each bucket, once it is added up
     u32* keys  # their low bits
     u64* digits
     int16_t* exponents  # NULL if all are 0
@@ -60,6 +64,12 @@ cdef struct Bench:  # room for the fullest bucket
     u64* keys  # and as many to spare
     i32* order  # likewise
     u64* digits
+
+
+cdef struct Adding:
+    Buckets buckets
+    const Unit* unit
+    Bench* benches  # one for each thread
 
 
 cdef inline i64 whole_units(
@@ -146,62 +156,90 @@ cdef inline void take_out(Buckets buckets, i32 first, i32 size, Bench bench) noe
         )
 
 
-cdef i32 add_buckets(
-    Buckets buckets, Bench bench, const Unit* unit, i32 rows, i32* indptr
+cdef void add_bucket(void* context, i32 bucket, int worker) noexcept nogil:
+    cdef const Adding* job = <Adding*>context
+    cdef Buckets buckets = job.buckets
+    cdef Bench bench = job.benches[worker]
+    cdef i32 end, at = 0, first = buckets.ends[bucket - 1] if bucket else 0
+    cdef i32 to = first, size = buckets.ends[bucket] - first
+    cdef const int16_t* exponents = NULL if buckets.exponents == NULL else buckets.exponents + first
+    take_out(buckets, first, size, bench)
+    while at < size:
+        end = at + 1
+        while end < size and bench.keys[end] == bench.keys[at]:
+            end += 1
+        buckets.keys[to] = bench.keys[at]
+        buckets.digits[to] = whole_units(
+            job.unit, bench.digits, exponents, bench.order + at, end - at
+        )
+        to, at = to + 1, end
+    buckets.pairs[bucket] = to - first
+
+
+cdef bint add_buckets(
+    Buckets buckets, const Unit* unit, i32 fullest, int threads, Arena* arena
 ) noexcept nogil:
-    """The number of pairs."""
-    cdef i32 at, end, size, row, first = 0, pairs = 0
+    """False if out of memory."""
+    cdef Control control = new_control(INFINITY)
+    cdef i32 total = buckets.ends[buckets.count - 1]
+    # All the benches together hold no more than the entries.
+    cdef int worker, workers = max(1, min(threads, total // max(fullest, <i32>1 << BUCKET_BITS)))
+    cdef Adding job = Adding(buckets, unit, <Bench*>take(arena, workers, sizeof(Bench)))
+    for worker in range(0 if arena.failed else workers):
+        job.benches[worker] = Bench(
+            <u64*>take(arena, 2 * <i64>fullest, sizeof(u64)),
+            <i32*>take(arena, 2 * <i64>fullest, sizeof(i32)),
+            <u64*>take(arena, fullest, sizeof(u64)),
+        )
+    if arena.failed:
+        return False
+    cdef Team* team = team_start(workers)
+    team_run(team, add_bucket, &job, <i32>buckets.count, &control)
+    team_stop(team)
+    return True
+
+
+cdef i32 close_ranks(Buckets buckets, i32 rows, i32* indptr) noexcept nogil:
+    """Moves the sums together, and turns their keys into rows and columns. The number of pairs."""
+    cdef i32 at, row, first = 0, pairs = 0
     cdef i64 bucket
     cdef u64 key, column_mask = (<u64>1 << buckets.column_bits) - 1
-    cdef const int16_t* exponents = NULL
     memset(indptr, 0, (<size_t>rows + 1) * sizeof(i32))
     for bucket in range(buckets.count):
-        size, at = buckets.ends[bucket] - first, 0
-        take_out(buckets, first, size, bench)
-        if buckets.exponents != NULL:
-            exponents = buckets.exponents + first
-        while at < size:
-            end = at + 1
-            while end < size and bench.keys[end] == bench.keys[at]:
-                end += 1
-            key = <u64>bucket << buckets.low_bits | bench.keys[at]
-            buckets.keys[pairs] = key & column_mask
-            buckets.digits[pairs] = whole_units(
-                unit, bench.digits, exponents, bench.order + at, end - at
-            )
-            pairs, at = pairs + 1, end
+        for at in range(first, first + buckets.pairs[bucket]):
+            key = <u64>bucket << buckets.low_bits | buckets.keys[at]
+            buckets.keys[pairs], buckets.digits[pairs] = key & column_mask, buckets.digits[at]
+            pairs += 1
             indptr[(key >> buckets.column_bits) + 1] = pairs
-        first += size
+        first = buckets.ends[bucket]
     for row in range(rows):  # an idle row ends where the one before it does
         indptr[row + 1] = max(indptr[row + 1], indptr[row])
     return pairs
 
 
 cdef i32 tally(
-    Entries entries, const Unit* unit, i32 rows, i32 columns, i32* indptr, i32* indices, i64* units
+    Entries entries, const Unit* unit, i32 rows, i32 columns, i32* indptr, i32* indices, i64* units,
+    int threads,
 ) noexcept nogil:
     """The number of pairs, or NO_MEMORY, or OUTSIDE for an entry outside the matrix."""
     cdef Arena arena = new_arena()
     cdef Buckets buckets
-    cdef Bench bench
-    cdef i32 fullest = 0, pairs
+    cdef i32 fullest = 0, pairs = NO_MEMORY
     buckets.column_bits = bit_length(columns)
     cdef int bits = bit_length(rows) + buckets.column_bits
     buckets.low_bits = min(32, max(0, bits - bit_length(entries.count >> BUCKET_BITS)))
     buckets.count = (<i64>rows << buckets.column_bits >> buckets.low_bits) + 1
     buckets.ends = <i32*>take_zeros(&arena, buckets.count, sizeof(i32))
+    buckets.pairs = <i32*>take(&arena, buckets.count, sizeof(i32))
     buckets.keys, buckets.digits, buckets.exponents = <u32*>indices, <u64*>units, NULL
     if entries.exponents != NULL:
         buckets.exponents = <int16_t*>take(&arena, entries.count, sizeof(int16_t))
     if not arena.failed:
         fullest = deal(entries, rows, columns, buckets)
     if fullest == OUTSIDE:
-        arena_free(&arena)
-        return OUTSIDE
-    bench.keys = <u64*>take(&arena, 2 * <i64>fullest, sizeof(u64))
-    bench.order = <i32*>take(&arena, 2 * <i64>fullest, sizeof(i32))
-    bench.digits = <u64*>take(&arena, fullest, sizeof(u64))
-    pairs = NO_MEMORY if arena.failed else add_buckets(buckets, bench, unit, rows, indptr)
+        pairs = OUTSIDE
+    elif not arena.failed and add_buckets(buckets, unit, fullest, threads, &arena):
+        pairs = close_ranks(buckets, rows, indptr)
     arena_free(&arena)
     return pairs
 
@@ -213,6 +251,7 @@ def add_up(
     cnp.ndarray exponents not None,
     shape,
     fraction,
+    int threads,
 ):
     """`(indptr, indices, units)`: a CSR matrix of the entries that are not 0.
 
@@ -248,6 +287,7 @@ def add_up(
             <i32*>cnp.PyArray_DATA(indptr),
             <i32*>cnp.PyArray_DATA(indices),
             <i64*>cnp.PyArray_DATA(units),
+            threads,
         )
     if pairs == NO_MEMORY:
         raise MemoryError("no memory to add up the demands")

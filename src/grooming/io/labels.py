@@ -11,6 +11,7 @@ import numpy as np
 
 from grooming._core import numerals
 from grooming._core.cells import occurring
+from grooming._matrix import SoundLabels
 from grooming.io.cells import Cells, Ints, flat
 from grooming.io.reading import Reading, option, quoted
 
@@ -112,7 +113,7 @@ def numbered_nodes(ids: Ints) -> tuple[tuple[int, ...], Ints]:
     nodes = np.flatnonzero(occurring(ids, limit))
     positions = np.zeros(limit, np.int32)
     positions[nodes] = np.arange(len(nodes))
-    return tuple(nodes.tolist()), positions
+    return SoundLabels(nodes.tolist()), positions
 
 
 def _whole_numbers(cells: Cells, chosen: Ints) -> Any:

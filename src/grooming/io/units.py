@@ -65,10 +65,8 @@ def in_units(traffic: Traffic, unit: Fraction) -> Cells:
     """Each pair's sum, divided by `unit` and rounded up."""
     shape, amounts = (len(traffic.sources), len(traffic.targets)), traffic.amounts
     check_shape(*shape)
-    matrix = Cells(
-        shape,
-        *add_up(traffic.rows, traffic.columns, amounts.digits, amounts.exponents, shape, unit),
-    )
+    entries = traffic.rows, traffic.columns, amounts.digits, amounts.exponents
+    matrix = Cells(shape, *add_up(*entries, shape, unit, limits.usable_cores()))
     unfinished = matrix.units.view(np.uint64) > limits.MAX_UNITS  # as -1 is, without its sign
     if unfinished.any():
         _finish(matrix, np.flatnonzero(unfinished), traffic, unit)

@@ -26,6 +26,7 @@ from grooming.io.reading import Reading
 from grooming.io.tables.grid import HEAD, SAMPLE, Fold, Grid
 from grooming.io.tables.picking import Columns
 from grooming.io.traffic import Traffic
+from grooming.limits import usable_cores
 
 FREE = 200  # lines at each end that may hold anything
 MARGIN = HEAD + SAMPLE + 10
@@ -98,7 +99,9 @@ def _entries(
     text, start, stop = grid.fold[:3]
     width, reach = int(grid.sizes[rows[first]]), int(grid.reaches[rows].max())
     outputs = [array[first:past] for array in arrays]
-    more = plain.read_rows(text, start, stop, ord(grid.delimiter), width, reach, columns, outputs)
+    more = plain.read_rows(
+        text, start, stop, ord(grid.delimiter), width, reach, columns, outputs, usable_cores()
+    )
     if not more:
         raise NotPlainError
     ids, kinds, digits, exponents = arrays
