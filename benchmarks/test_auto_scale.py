@@ -86,11 +86,15 @@ def test_capacity(family, report, smoke):
         report(f"sparse-{family}, to 0.2%, s: C = {capacity:.0e} / 192", ours, base, ours / base)
 
 
-@pytest.mark.parametrize("name", ["sparse-half", "dense-gravity", "million-half"])
+HUGE_HALF = pytest.param("tenmillion-half", marks=pytest.mark.huge)
+
+
+@pytest.mark.parametrize("name", ["sparse-half", "dense-gravity", "million-half", HUGE_HALF])
 def test_stopping(name, report, smoke):
     instance = generate.case("sparse-half" if smoke else name)
     first, _ = timed(solve, instance, time_limit=0)
-    limits = [first + extra for extra in (0.02, 0.1, 0.3, 0.7, 1.5)]
+    slower = 6 if name.startswith("ten") and not smoke else 1
+    limits = [first + slower * extra for extra in (0.02, 0.1, 0.3, 0.5, 0.7, 1.1, 1.5)]
     late = max(
         (timed(solve, instance, time_limit=limit)[0] - limit) / max(0.05, limit / 10)
         for limit in limits

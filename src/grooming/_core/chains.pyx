@@ -11,7 +11,7 @@ each is checked against the slack as it is made, and undone if it does not fit.
 from libc.string cimport memcpy
 
 from grooming._core.arena cimport Arena, arena_free, new_arena, take
-from grooming._core.control cimport should_stop
+from grooming._core.control cimport Control, should_stop, stops_at
 from grooming._core.net cimport spend
 from grooming._core.types cimport NO_MEMORY, OK, i32
 
@@ -180,7 +180,7 @@ cdef void pass_through(Search* search, i32 fibre) noexcept nogil:
                 return
 
 
-cdef void open_phase(Search* search) noexcept nogil:
+cdef bint open_phase(Search* search, Control* control) noexcept nogil:
     """Start a chain with each flip that its fibre allows. A loose end allows any."""
     cdef const Net* net = search.net
     cdef i32 fibre, slot, e
@@ -197,7 +197,10 @@ cdef void open_phase(Search* search) noexcept nogil:
                 | (net.twin[slot] == slot)
             )
             search.tips[slot] = Tip(gain_of(search, e) if allowed else NONE, START, UNMADE)
+            if stops_at(slot, control):
+                return False
     search.work += net.slots
+    return True
 
 
 cdef bint run_phase(Search* search, Crew* crew) noexcept nogil:
@@ -205,7 +208,8 @@ cdef bint run_phase(Search* search, Crew* crew) noexcept nogil:
     cdef i32 fibre
     cdef i64 before, polled = search.work
     cdef int _
-    open_phase(search)
+    if not open_phase(search, crew.control):
+        return False
     for _ in range(MOST_SWEEPS):
         before = search.work
         for fibre in range(search.net.fibres):
@@ -238,7 +242,9 @@ cdef Status follow_chains(const Net* net, u8* chosen, i64 budget, Crew* crew) no
     memcpy(search.slack, net.slack, (net.fibres + 1) * sizeof(i64))
     for e in range(net.demands):
         spend(net, search.slack, e, chosen[e])
-    while run_phase(&search, crew) and search.work < budget:
+        if stops_at(e, crew.control):
+            break
+    while not crew.control.stop and run_phase(&search, crew) and search.work < budget:
         pass
     crew.benches.work += search.work
     arena_free(&arena)

@@ -10,7 +10,7 @@ log D levels, and each is close to linear.
 from libc.string cimport memcpy, memset
 
 from grooming._core.arena cimport Arena, arena_free, new_arena, take
-from grooming._core.control cimport should_stop
+from grooming._core.control cimport should_stop, stops_at
 from grooming._core.types cimport NO_MEMORY, OK, STOPPED, i64, next_random, u64
 
 cdef enum:
@@ -82,7 +82,7 @@ cdef bint split(Work* work, const Edge* edges, i32 degree, Edge* halves) noexcep
         pending[edges[slot].right] = slot | ~(waiting >> 31)
         mate[slot] = other
         mate[other] = slot
-        if slot & POLL == POLL and should_stop(work.control):
+        if stops_at(slot, work.control):
             return False
     for first in range(pairs):
         slot = 2 * first

@@ -54,6 +54,11 @@ cdef inline bint should_stop(Control* control) noexcept nogil:
     return control.stop != RUNNING
 
 
+cdef inline bint stops_at(i64 step, Control* control) noexcept nogil:
+    """`should_stop` for a loop of quick steps: it asks once in 65,536 of them."""
+    return step & 0xFFFF == 0xFFFF and should_stop(control)
+
+
 cdef inline Reason follow(Control* control) noexcept nogil:
     return <Reason>load_relaxed(<int*>&(<Control*>control.owner).stop, 0)
 

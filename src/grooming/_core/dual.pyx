@@ -207,8 +207,9 @@ cdef bint advance(
 cdef void read_split(const Dual* dual, i64* split) noexcept nogil:
     """The uplink's share of each demand at the best point."""
     cdef const Net* net = dual.net
-    cdef i32 slot
+    cdef i32 slot, final = net.slots - 1
     for slot in range(net.start[net.senders]):
+        prefetch(&split[net.demand[min(slot + 32, final)]])
         split[net.demand[slot]] = dual.best.share[slot]
     for slot in range(net.start[net.senders], net.slots):
         if net.twin[slot] == slot:

@@ -16,7 +16,7 @@ The steps of a round return False if told to stop, and the network is then of no
 from libc.string cimport memset
 
 from grooming._core.arena cimport take, take_zeros
-from grooming._core.control cimport should_stop
+from grooming._core.control cimport stops_at
 from grooming._core.flow_window cimport (
     BLOCKED, WIDEST_REACH, Arc, Node, drain, start_window, tired
 )
@@ -42,7 +42,7 @@ cdef Status start_network(
             network.demand[edges] = e
             edges += 1
             node_of[graph.tail[e]] = node_of[graph.head[e]] = 1
-        if e & 0x3FFFF == 0x3FFFF and should_stop(control):
+        if stops_at(e, control):
             return STOPPED
     network.senders = 0
     for fibre in range(graph.fibres):

@@ -3,13 +3,14 @@
 from libc.string cimport memset
 
 from grooming._core.arena cimport Arena, arena_free, new_arena, take
-from grooming._core.control cimport should_stop
-from grooming._core.sorting cimport sort_pairs
+from grooming._core.control cimport should_stop, stops_at
+from grooming._core.sorting cimport sort_or_stop
 from grooming._core.types cimport NO_MEMORY, OK, STOPPED, bit_length, i32, i128, prefetch, u64
 
 cdef enum:
     BUCKET_BITS = 11
     AHEAD = 16
+    RUN = 1 << 18  # equal demands between polls
 
 
 cdef struct Entry:  # a demand in sorted order, with all that the scan reads
@@ -79,6 +80,8 @@ cdef Status greedy(const Graph* graph, u8* chosen, i64* bound, Control* control)
     cdef i32 buckets = <i32>(max(<i64>0, top - bottom) >> shift) + 1
     memset(starts, 0, (buckets + 1) * sizeof(i32))
     for e in range(graph.demands):
+        if stops_at(e, control):
+            return STOPPED
         starts[((top - graph.units[e]) >> shift) + 1] += 1
     for bucket in range(buckets):
         largest = max(largest, starts[bucket + 1] if shift else 0)
@@ -107,27 +110,34 @@ cdef Status greedy(const Graph* graph, u8* chosen, i64* bound, Control* control)
         entries[i] = Entry(e, graph.tail[e], graph.head[e])
         if shift:
             keys[i] = (top - graph.units[e]) & ((<i64>1 << shift) - 1)
-        if e & 0xFFFFF == 0xFFFFF and should_stop(control):
+        if stops_at(e, control):
             break
 
     first = 0
     for bucket in range(buckets):
         count = starts[bucket] - first
         if control.stop or ((first ^ starts[bucket]) >> 18 and should_stop(control)):
-            arena_free(&arena)
-            return STOPPED
+            break
         if shift == 0:
-            scan_equal(&scan, entries + first, count, top - bucket)
+            i = 0
+            while i < count and not (i and should_stop(control)):
+                scan_equal(&scan, entries + first + i, min(count - i, <i32>RUN), top - bucket)
+                i += RUN
         elif count:
             for i in range(count):
                 order[i] = first + i
-            sort_pairs(keys + first, order, count, shift, spare_keys, order + count)
+            if not sort_or_stop(
+                keys + first, order, count, shift, spare_keys, order + count, control
+            ):
+                break
             for i in range(count):
                 ranked[i] = entries[order[i]]
             memset(ranked + count, 0, AHEAD * sizeof(Entry))
             for i in range(count):
                 scan_equal(&scan, ranked + i, 1, top - (<i64>bucket << shift) - keys[first + i])
+                if stops_at(i, control):
+                    break
         first += count
     bound[0] = min(2 * scan.value, scan.earned[0], scan.earned[1])
     arena_free(&arena)
-    return OK
+    return STOPPED if control.stop else OK

@@ -138,7 +138,7 @@ cdef Status descend(Part* part, Crew* crew, Descent how) noexcept nogil:
             part.value * part.scale,
         ):
             break
-    if part.total < 0 or dual.best.total < part.total:
+    if (part.certify or not crew.control.stop) and not 0 <= part.total <= dual.best.total:
         part.total = dual.best.total
         read_split(&dual, part.split)
         memcpy(part.ceilings, dual.best.ceiling, part.net.fibres * sizeof(i64))

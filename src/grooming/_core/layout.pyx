@@ -10,7 +10,7 @@ from libc.string cimport memset
 from grooming._core.arena cimport Arena, arena_free, new_arena, take, take_zeros
 from grooming._core.arrays cimport address
 from grooming._core.colouring cimport colour_edges
-from grooming._core.control cimport Control, Watch, should_stop
+from grooming._core.control cimport Control, Watch, should_stop, stops_at
 from grooming._core.problem cimport Problem, Traffic
 from grooming._core.types cimport NO_MEMORY, OK, STOPPED, Status, i32, i64, prefetch
 
@@ -80,7 +80,7 @@ cdef bint survey(Job* job, const i32* indptr, const i32* indices, const i64* uni
                 count_rows(up, traffic.units[at] - lit, job.capacity)
             if column != traffic.hub_column:
                 count_rows(down, traffic.units[at] - lit, job.capacity)
-            if at & POLL == POLL and should_stop(job.control):
+            if stops_at(at, job.control):
                 return False
         if given != indptr[row + 1]:  # optical units where there is no demand
             return False
@@ -139,7 +139,7 @@ cdef bint write_rows(Job* job, Row** tables, i32* head) noexcept nogil:
                 return False
             if column != traffic.hub_column and not pour(job, &downs[column], tables[2], demand):
                 return False
-            if at & POLL == POLL and should_stop(job.control):
+            if stops_at(at, job.control):
                 return False
     return True
 
@@ -198,7 +198,7 @@ cdef Status fill(Job* job, Row** tables, const i32* colour, Arena* arena) noexce
         tables[0][path].wavelength = arriving[place[head[path]]] = colour[path]
         place[head[path]] += 1
         colours = max(colours, colour[path] + 1)
-        if path & POLL == POLL and should_stop(job.control):
+        if stops_at(path, job.control):
             return STOPPED
     cdef i32* holder = <i32*>take(arena, colours, sizeof(i32))
     if arena.failed:

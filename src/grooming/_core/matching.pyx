@@ -8,7 +8,7 @@ maximum-weight b-matching.
 from libc.string cimport memset
 
 from grooming._core.arena cimport Arena, arena_free, new_arena, take, take_zeros
-from grooming._core.control cimport should_stop
+from grooming._core.control cimport should_stop, stops_at
 from grooming._core.flow cimport (
     Network, fits_alone, halted, margin, potential, refine, start_network
 )
@@ -72,7 +72,7 @@ cdef bint find_limits(
         if fits_alone(graph, e):
             wastes[ends[graph.head[e]]] = graph.capacity - graph.units[e]
             ends[graph.head[e]] += 1
-        if e & 0x3FFFF == 0x3FFFF and should_stop(control):
+        if stops_at(e, control):
             return False
     first = 0
     for fibre in range(graph.senders, graph.fibres):

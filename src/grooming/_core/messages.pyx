@@ -9,16 +9,13 @@ from libc.string cimport memcpy, memset
 
 from grooming._core.arena cimport Arena, arena_free, new_arena, take
 from grooming._core.bench cimport Bench
-from grooming._core.control cimport should_stop
+from grooming._core.control cimport stops_at
 from grooming._core.crew cimport for_fibres, next_step
 from grooming._core.knapsack cimport price
 from grooming._core.net cimport fits, offer
 from grooming._core.polish cimport polish_net
 from grooming._core.sorting cimport sort_or_stop
 from grooming._core.types cimport NO_MEMORY, OK, STOPPED, i32, prefetch, scramble, u32
-
-cdef enum:
-    POLL = 0x3FFFF
 
 cdef float TOP_WORTH = 2.0 ** 24  # so that a core's fields add up within 31 bits
 cdef float TOP_FIELD = 2.0 ** 27
@@ -157,12 +154,12 @@ cdef Status decode(
                 count += (belief[e] <= 0) & fits(net, slack, e)
             else:
                 count += belief[e] > 0
-        if net.demands > POLL and should_stop(control):
-            break
+            if stops_at(e, control):
+                break
         if not sort_or_stop(keys, order, count, 16, keys + count, order + count, control):
             break
         for i in range(count):
-            if i & POLL == POLL and should_stop(control):
+            if stops_at(i, control):
                 break
             chosen[order[i]] = offer(net, slack, order[i])
     arena_free(&arena)

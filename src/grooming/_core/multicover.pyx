@@ -11,12 +11,12 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
 from grooming._core.arena cimport Arena, arena_free, new_arena, take
-from grooming._core.control cimport should_stop
+from grooming._core.control cimport should_stop, stops_at
 from grooming._core.multicover_queue cimport (
     Chunk, Entry, Keyed, Queue, before, bucket_of, drop_first, enqueue, excess, keyed, recycle,
     start_queue,
 )
-from grooming._core.sorting cimport sort_pairs
+from grooming._core.sorting cimport sort_or_stop
 from grooming._core.types cimport NO_MEMORY, OK, STOPPED, bit_length, i32, i128, prefetch, u64
 
 cdef enum:
@@ -55,6 +55,8 @@ cdef Status sort_demands(
     memset(starts, 0, (piles + 1) * sizeof(i32))
     for e in range(graph.demands):
         starts[((units[e] - least) >> shift) + 1] += 1
+    if graph.demands > POLL and should_stop(control):
+        return STOPPED
     for pile in range(piles):
         largest = max(largest, starts[pile + 1])
         starts[pile + 1] += starts[pile]
@@ -66,7 +68,7 @@ cdef Status sort_demands(
         entries[at] = Entry(e, graph.tail[e], graph.head[e], pile)
         if shift:
             sizes[at] = (units[e] - least) & ((<i64>1 << shift) - 1)
-        if e & 0x3FFFF == 0x3FFFF and should_stop(control):
+        if stops_at(e, control):
             return STOPPED
     if shift == 0:
         for pile in range(piles):
@@ -83,7 +85,10 @@ cdef Status sort_demands(
         count = starts[pile] - first
         for at in range(count):
             order[at] = at
-        sort_pairs(<u64*>sizes + first, order, count, shift, <u64*>dealt, order + count)
+        if not sort_or_stop(
+            <u64*>sizes + first, order, count, shift, <u64*>dealt, order + count, control
+        ):
+            break
         memcpy(dealt, entries + first, count * sizeof(Entry))
         for at in range(first, first + count):
             sizes[at] += least + (<i64>pile << shift)
@@ -283,6 +288,9 @@ cdef Status multicover(const Graph* graph, u8* chosen, i64* bound, Control* cont
         least, most = min(least, units), max(most, units)
         needs[graph.tail[e]].left += waste
         needs[graph.head[e]].left += waste
+        if stops_at(e, control):
+            arena_free(&arena)
+            return STOPPED
     for fibre in range(graph.fibres):
         needs[fibre].left = needs[fibre].relaxed = max(needs[fibre].left, <i64>0)
 

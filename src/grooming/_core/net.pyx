@@ -3,13 +3,12 @@
 from libc.string cimport memcpy, memset
 
 from grooming._core.arena cimport arena_free, new_arena, take, take_zeros
-from grooming._core.control cimport should_stop
+from grooming._core.control cimport stops_at
 from grooming._core.sorting cimport sort_or_stop
 from grooming._core.team cimport team_sides, team_spread
 from grooming._core.types cimport NO_MEMORY, OK, STOPPED, bit_length, gcd, prefetch, u32, u64
 
 cdef enum:
-    POLL = 0x3FFFF  # a mask on the number of demands between polls
     CACHED = 4096  # demands in a net whose order in memory does not matter
     MARKED = -2
 
@@ -38,7 +37,7 @@ cdef Status sort_graph(const Graph* graph, Arena* arena, Net* net, Control* cont
     net.slack[net.fibres] = AMPLE
     for e in range(count):
         net.units[e], net.origin[e] = graph.capacity - graph.units[e], e
-        if e & POLL == POLL and should_stop(control):
+        if stops_at(e, control):
             break
     cdef bint done = not control.stop and sort_or_stop(
         <u64*>net.units, net.origin, count, bit_length(graph.capacity), spare, net.tail, control
@@ -47,7 +46,7 @@ cdef Status sort_graph(const Graph* graph, Arena* arena, Net* net, Control* cont
     if not done:
         return STOPPED
     for i in range(count):
-        if i & POLL == POLL and should_stop(control):
+        if stops_at(i, control):
             return STOPPED
         e = net.origin[i]
         net.tail[i], net.head[i] = graph.tail[e], graph.head[e]

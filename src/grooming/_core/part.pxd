@@ -26,6 +26,7 @@ cdef struct Part:
     i64* split  # the uplinks' shares behind `ceilings`
     i64* ceilings  # for each fibre
     i64 total  # of the ceilings; -1 before there are any
+    bint certify  # whether the split is wanted after the search
     u64 random
     int round  # the number done
     i64 work

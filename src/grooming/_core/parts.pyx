@@ -3,7 +3,7 @@
 from libc.string cimport memset
 
 from grooming._core.arena cimport arena_free, new_arena, take, take_zeros
-from grooming._core.control cimport should_stop
+from grooming._core.control cimport should_stop, stops_at
 from grooming._core.net cimport (
     AMPLE, anchor, extract, join_ends, link, new_numbers, sort_graph, units_of,
 )
@@ -11,9 +11,6 @@ from grooming._core.polish cimport polish_net
 from grooming._core.presolve cimport presolve
 from grooming._core.team cimport team_spread
 from grooming._core.types cimport NO_MEMORY, OK, STOPPED, gcd, scramble
-
-cdef enum:
-    POLL = 0x3FFFF
 
 
 cdef i64 choose_scale(const Net* net) noexcept nogil:
@@ -68,7 +65,7 @@ cdef bint find_groups(Parts* parts, i32* group, Control* control) noexcept nogil
         top.tail[e] = top.fibres if group[top.tail[e]] == top.fibres else top.tail[e]
         top.head[e] = top.fibres if group[top.head[e]] == top.fibres else top.head[e]
         join_ends(&top, group, e)
-        if i & POLL == POLL and should_stop(control):
+        if stops_at(i, control):
             return False
     for fibre in range(top.fibres):  # a root is the least of its group, so it comes first
         group[fibre] = group[fibre] if group[fibre] == top.fibres else group[group[fibre]]
@@ -85,10 +82,12 @@ cdef bint group_demands(
     memset(ends, 0, (top.fibres + 1) * sizeof(i32))
     for i in range(parts.left):
         ends[group[anchor(top, parts.open[i])] + 1] += 1
+        if stops_at(i, control):
+            return False
     for fibre in range(top.fibres):
         ends[fibre + 1] += ends[fibre]
     for i in range(parts.left):
-        if i & POLL == POLL and should_stop(control):
+        if stops_at(i, control):
             return False
         cursor = &ends[group[anchor(top, parts.open[i])]]
         grouped[cursor[0]] = parts.open[i]
@@ -138,6 +137,7 @@ cdef Status cut(
             return STOPPED
         part = &parts.parts[parts.count]
         part.scale, part.random = parts.scale, scramble(scramble(seed) + parts.count)
+        part.certify = parts.split != NULL
         status = extract(
             top, grouped + first, ends[fibre] - first, top.slack, number, arena, &part.net, team,
             control,
@@ -190,14 +190,16 @@ cdef Status adopt_plan(Parts* parts, const u8* chosen, Team* team, Control* cont
     """Start each part from what fits of a mask over the graph."""
     cdef Adoption job = Adoption(NULL, parts.top.origin, chosen)
     cdef i32 i
+    cdef Status status
     for i in range(parts.count):
         job.part = &parts.parts[i]
         if not team_spread(team, copy_choices, &job, job.part.net.demands, control) or (
             i & 0x3FF == 0x3FF and should_stop(control)
         ):
             return STOPPED
-        if polish_net(&job.part.net, job.part.chosen, 0, control) != OK:
-            return NO_MEMORY
+        status = polish_net(&job.part.net, job.part.chosen, 0, control)
+        if status != OK:
+            return status
         job.part.value = units_of(&job.part.net, job.part.chosen)
     return OK
 

@@ -8,13 +8,12 @@ fibres that the evictions relieved.
 from libc.string cimport memcpy
 
 from grooming._core.arena cimport Arena, arena_free, new_arena, take
-from grooming._core.control cimport should_stop
+from grooming._core.control cimport stops_at
 from grooming._core.net cimport fits, offer, sort_graph, spend
 from grooming._core.types cimport NO_MEMORY, OK, STOPPED, i32, i64
 
 cdef enum:
     ROUNDS = 12  # each is linear, and later ones find little
-    POLL = 0xFFFF
 
 
 # What a fibre could give up and take on, as of the start of the round. A move checks both again.
@@ -51,7 +50,7 @@ cdef inline void record(Search* search, i32 e) noexcept nogil:
     search.flips += 1
 
 
-cdef void survey(Search* search) noexcept nogil:
+cdef bint survey(Search* search, Control* control) noexcept nogil:
     cdef const Net* net = search.net
     cdef Outlook* outlook = search.outlook
     cdef i32 e, fibre, far
@@ -59,6 +58,8 @@ cdef void survey(Search* search) noexcept nogil:
     for fibre in range(net.fibres + 1):
         outlook[fibre] = Outlook(-1, -1, net.capacity)
     for e in range(net.demands):
+        if stops_at(e, control):
+            return False
         waste = net.capacity - net.units[e]
         if search.chosen[e]:
             outlook[net.tail[e]].victim = outlook[net.head[e]].victim = e
@@ -76,6 +77,7 @@ cdef void survey(Search* search) noexcept nogil:
             if outlook[far].spare >= 0:
                 if net.units[e] - net.units[outlook[far].spare] <= search.slack[far]:
                     outlook[fibre].cost -= net.units[outlook[far].spare]
+    return True
 
 
 cdef bint try_move(Search* search, i32 e) noexcept nogil:
@@ -108,7 +110,8 @@ cdef bint try_move(Search* search, i32 e) noexcept nogil:
 cdef Status polish_net(const Net* net, u8* chosen, int rounds, Control* control) noexcept nogil:
     """Drop from `chosen` what does not fit, smallest first, then improve it for some rounds.
 
-    It is feasible afterwards, even if told to stop, and no worse if it was feasible before.
+    Unless the status says otherwise, it is feasible afterwards, even if told to stop, and no worse
+    if it was feasible before.
     """
     cdef Arena arena = new_arena()
     cdef Search search
@@ -123,16 +126,18 @@ cdef Status polish_net(const Net* net, u8* chosen, int rounds, Control* control)
         return NO_MEMORY
     memcpy(search.slack, net.slack, (net.fibres + 1) * sizeof(i64))
     for e in range(net.demands):
+        if stops_at(e, control):
+            arena_free(&arena)
+            return STOPPED
         if chosen[e]:
             chosen[e] = offer(net, search.slack, e)
 
     for _ in range(rounds):
-        if net.demands > POLL and should_stop(control):
+        if not survey(&search, control):
             break
-        survey(&search)
         moves = 0
         for e in range(net.demands):
-            if e & POLL == POLL and should_stop(control):
+            if stops_at(e, control):
                 break
             if chosen[e]:
                 continue
@@ -147,6 +152,8 @@ cdef Status polish_net(const Net* net, u8* chosen, int rounds, Control* control)
             break
     else:
         for e in range(net.demands):
+            if stops_at(e, control):
+                break
             if not chosen[e]:
                 chosen[e] = offer(net, search.slack, e)
     arena_free(&arena)

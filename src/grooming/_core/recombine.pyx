@@ -14,20 +14,23 @@ cdef Status recombine(const Net* net, const u8* old, u8* new) noexcept nogil:
     cdef Arena arena = new_arena()
     cdef i32* group = <i32*>take(&arena, net.fibres, sizeof(i32))
     cdef i64* gain = <i64*>take_zeros(&arena, net.fibres, sizeof(i64))
-    cdef i32 e, fibre
+    cdef i32* changed = <i32*>take(&arena, net.demands, sizeof(i32))
+    cdef i32 i, e, fibre, count = 0
     if arena.failed:
         arena_free(&arena)
         return NO_MEMORY
     for fibre in range(net.fibres):
         group[fibre] = fibre
     for e in range(net.demands):
-        if old[e] != new[e]:
-            join_ends(net, group, e)
-    for e in range(net.demands):
-        if old[e] != new[e]:
-            gain[find_root(group, anchor(net, e))] += net.units[e] if new[e] else -net.units[e]
-    for e in range(net.demands):
-        if old[e] != new[e] and gain[find_root(group, anchor(net, e))] <= 0:
-            new[e] = old[e]
+        changed[count] = e
+        count += old[e] != new[e]
+    for i in range(count):
+        join_ends(net, group, changed[i])
+    for i in range(count):
+        e = changed[i]
+        gain[find_root(group, anchor(net, e))] += net.units[e] * (2 * <i64>new[e] - 1)
+    for i in range(count):
+        e = changed[i]
+        new[e] ^= gain[find_root(group, anchor(net, e))] <= 0
     arena_free(&arena)
     return OK

@@ -2,13 +2,12 @@
 
 from libc.string cimport memcpy, memset
 
-from grooming._core.control cimport should_stop
+from grooming._core.control cimport stops_at
 from grooming._core.types cimport bit_length
 
 cdef enum:
     WIDEST_DIGIT = 11
     FEW = 40
-    POLL = 0x3FFFF
 
 
 cdef void sort_pairs(
@@ -52,7 +51,7 @@ cdef bint sort_or_stop(
         for j in range(1 << width):
             starts[j], total = total, total + starts[j]
         for i in range(count):
-            if i & POLL == POLL and control != NULL and should_stop(control):
+            if control != NULL and stops_at(i, control):
                 return False
             key = keys[i]
             j = starts[(key >> shift) & mask]

@@ -7,7 +7,7 @@ number, doubled, plus 1 if it lights; and END closes each move.
 cimport numpy as cnp
 
 from grooming._core.arrays cimport address, new_array
-from grooming._core.control cimport Control, Watch, should_stop
+from grooming._core.control cimport Control, Watch, should_stop, stops_at
 from grooming._core.live.choices cimport flip, leave, next_changed
 from grooming._core.live.ranking cimport Demand
 from grooming._core.live.repair cimport LONGEST, SCALE_BITS, improve
@@ -39,7 +39,7 @@ cdef i64 search(
             leave(&state.choices, d)
             for f in range(2 if demand.lit else 0):
                 state.choices.room[demand.ends[f]] -= state.choices.capacity - demand.rest
-        if d & POLL == POLL and should_stop(control):
+        if stops_at(d, control):
             return 0
     state.repair.margin = top << SCALE_BITS
     for sweep in range(LEVELS * SWEEPS):
@@ -94,7 +94,7 @@ cdef bint try_move(State state, const i64* flips, i64 count, Control* control) n
             return False
     for i in range(count):
         flip(&state.choices, <i32>(flips[i] >> 1))
-        if i & POLL == POLL and should_stop(control):
+        if stops_at(i, control):
             return False
     for i in range(count):
         demand = &state.choices.demands[flips[i] >> 1]
@@ -116,7 +116,7 @@ def apply_moves(State state not None, moves, i64 budget):
     cdef Watch watch = Watch()
     with nogil:
         for end in range(count):
-            if watch.control.stop or (end & POLL == POLL and should_stop(&watch.control)):
+            if watch.control.stop or (stops_at(end, &watch.control)):
                 break
             if flips[end] != END:
                 continue

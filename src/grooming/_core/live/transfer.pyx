@@ -3,7 +3,7 @@
 cimport numpy as cnp
 
 from grooming._core.arrays cimport address, new_array
-from grooming._core.control cimport Control, Watch, should_stop
+from grooming._core.control cimport Control, Watch, should_stop, stops_at
 from grooming._core.live.choices cimport widen
 from grooming._core.live.ranking cimport Demand
 from grooming._core.live.repair cimport Quote, quote
@@ -77,7 +77,7 @@ cdef Loaded load(State state, const Source* source, Control* control) noexcept n
                     return INVALID
                 if demand.path & POLL == 0 and should_stop(control):
                     return HALTED
-            if at & POLL == POLL and should_stop(control):
+            if stops_at(at, control):
                 return HALTED
     for f in range(state.fibres):
         if state.choices.room[f] < 0:
@@ -118,7 +118,7 @@ def make_quotes(State state not None):
             f = step % state.fibres
             if state.choices.fibres[f].space:
                 quote(&state.repair, f)
-            if step & POLL == POLL and should_stop(&watch.control):
+            if stops_at(step, &watch.control):
                 break
     if watch.error is not None:
         raise watch.error
@@ -173,7 +173,7 @@ def get_demands(State state not None):
                 out[2 * count + at] = demand.units
                 out[3 * count + at] = demand.full * capacity + demand.lit * demand.rest
                 at += 1
-            if d & POLL == POLL and should_stop(&watch.control):
+            if stops_at(d, &watch.control):
                 break
     if watch.error is not None:
         raise watch.error
@@ -199,7 +199,7 @@ cdef i32 list_wavelengths(
                 if p & POLL == 0 and should_stop(control):
                     return end
                 p = state.spectrum.paths[p].next
-            if at & POLL == POLL and should_stop(control):
+            if stops_at(at, control):
                 return end
     return end
 
