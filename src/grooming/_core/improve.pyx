@@ -7,7 +7,7 @@ from libc.math cimport pow, sqrt
 from libc.string cimport memcpy
 
 from grooming._core.arena cimport Arena, arena_free, new_arena, take
-from grooming._core.bench cimport FULL_STAMINA
+from grooming._core.bench cimport FEW, FULL_STAMINA
 from grooming._core.branch cimport branch_and_bound
 from grooming._core.chains cimport follow_chains
 from grooming._core.crew cimport Pace, new_pace, next_step, work_done
@@ -89,6 +89,21 @@ cdef Status replan(Part* part, Crew* crew, Replan how) noexcept nogil:
     return status
 
 
+cdef inline double spread(Part* part, double most) noexcept nogil:
+    """A random factor from 1 to `most`, uniform in its logarithm."""
+    return pow(most, next_uniform(&part.random))
+
+
+cdef Replan local_search(Part* part, double width) noexcept nogil:
+    """Which settings pay differs from plan to plan, so each search draws its own."""
+    cdef double jitter = regret(part) / 2 * spread(part, 8)
+    width *= spread(part, 3.24) / 1.8
+    return Replan(
+        max(<int>width, <int>LOCAL_WIDTH), LOCAL_SWEEPS, jitter, jitter / 3 / spread(part, 8), 1,
+        True,
+    )
+
+
 cdef Status improve_plan(Part* part, Crew* crew, int level) noexcept nogil:
     """One long search from scratch. Then short ones that favour the plan, while they pay.
 
@@ -96,18 +111,18 @@ cdef Status improve_plan(Part* part, Crew* crew, int level) noexcept nogil:
     """
     cdef const Net* net = &part.net
     cdef i64 before, began = work_done(crew)
-    cdef double widest = max(9.0, 0.2 * net.slots / net.fibres), jitter
+    cdef double widest = max(9.0, 0.2 * net.slots / net.fibres)
+    # Wide fibres only estimate their prices. Past a point, their time is better spent locally.
+    cdef int length = min(level, 3) if widest > FEW else level
     cdef Status status = replan(part, crew, Replan(
-        <int>(NARROW * pow(widest / NARROW, min(level, 3) / 3.0)), <int>(12 * pow(3, level)),
+        <int>(NARROW * pow(widest / NARROW, min(level, 3) / 3.0)), <int>(12 * pow(3, length)),
         1e-3 * net.units[net.demands // 2], 0, 0.75 if level else 0.4, level >= THOROUGH,
     ))
-    cdef i64 spent = work_done(crew) - began
+    cdef i64 spent = (work_done(crew) - began) * <i64>pow(3, level - length)
     cdef i64 until = began + spent + (spent if level > THOROUGH else spent // 2)
     while level >= THOROUGH and is_open(part, crew, status) and work_done(crew) < until:
-        before, jitter = part.value, regret(part) / 2 * pow(8, next_uniform(&part.random))
-        status = replan(part, crew, Replan(
-            max(<int>widest, <int>LOCAL_WIDTH), LOCAL_SWEEPS, jitter, jitter / 3, 1, True
-        ))
+        before = part.value
+        status = replan(part, crew, local_search(part, widest))
         if part.value > before:
             until = min(max(until, work_done(crew) + spent // 2), began + 3 * spent)
     return status
