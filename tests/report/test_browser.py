@@ -7,6 +7,8 @@ from scipy import sparse
 import grooming
 from grooming.report import write_report
 
+pytestmark = pytest.mark.unsanitized  # the browser aborts if the sanitizer is preloaded
+
 HOSTILE = "<img src=x onerror=\"document.title='run'\"> & co"
 
 
