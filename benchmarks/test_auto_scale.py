@@ -51,9 +51,12 @@ def test_threads_with_no_options(family, report, smoke):
 def test_ten_million(family, report, smoke):
     small, large = ("tiny", "metro") if smoke else ("million", "tenmillion")
     instance = generate.case(f"{small}-{family}")
-    base = best_time(lambda: solve(instance, gap=GAP), 2)
-    seconds, solution = timed(solve, generate.case(f"{large}-{family}"), gap=GAP)
-    assert solution.gap <= GAP
+    larger = generate.case(f"{large}-{family}")
+
+    def reach_gap(case):
+        assert solve(case, gap=GAP).gap <= GAP
+
+    base, seconds = best_times(lambda: reach_gap(instance), lambda: reach_gap(larger), repeats=2)
     report(f"{large}-{family}, to 0.5%, s: ours / {small}", seconds, base, seconds / base, "<= 15")
 
 

@@ -18,6 +18,7 @@ from grooming._core.arena cimport take
 from grooming._core.bench cimport Bench
 from grooming._core.crew cimport for_fibres
 from grooming._core.knapsack cimport pack
+from grooming._core.net cimport coming
 from grooming._core.types cimport NO_MEMORY, OK, STOPPED, prefetch
 
 cdef float MEMORY = 0.85  # of `usage`
@@ -45,6 +46,7 @@ cdef void open_fibres(void* context, Bench* bench, i32 first, i32 last) noexcept
     for fibre in range(first, last):
         for slot in range(net.start[fibre], net.start[fibre + 1]):
             worth = (net.capacity - net.waste[slot]) * dual.scale
+            prefetch(&dual.opening[net.demand[coming(net, slot)]])
             share = dual.opening[net.demand[slot]]
             share = share if fibre < net.senders else worth - share
             dual.next.share[slot] = worth if net.twin[slot] == slot else share
@@ -207,9 +209,9 @@ cdef bint advance(
 cdef void read_split(const Dual* dual, i64* split) noexcept nogil:
     """The uplink's share of each demand at the best point."""
     cdef const Net* net = dual.net
-    cdef i32 slot, final = net.slots - 1
+    cdef i32 slot
     for slot in range(net.start[net.senders]):
-        prefetch(&split[net.demand[min(slot + 32, final)]])
+        prefetch(&split[net.demand[coming(net, slot)]])
         split[net.demand[slot]] = dual.best.share[slot]
     for slot in range(net.start[net.senders], net.slots):
         if net.twin[slot] == slot:

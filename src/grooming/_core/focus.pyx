@@ -11,10 +11,12 @@ from grooming._core.arena cimport take, take_zeros
 from grooming._core.bench cimport Bench
 from grooming._core.crew cimport for_fibres
 from grooming._core.knapsack cimport price, price_linearly
-from grooming._core.net cimport PADDING, ends_at, extract, link, new_numbers, own_end
+from grooming._core.net cimport PADDING, coming, ends_at, extract, link, new_numbers, own_end
 from grooming._core.presolve cimport presolve
 from grooming._core.team cimport team_sides
-from grooming._core.types cimport NO_MEMORY, OK, STOPPED, i32, i64, next_random, scramble, u64
+from grooming._core.types cimport (
+    NO_MEMORY, OK, STOPPED, i32, i64, next_random, prefetch, scramble, u64
+)
 
 cdef enum:
     WIDEST = 128
@@ -41,6 +43,7 @@ cdef void find_margins(void* context, Bench* bench, i32 first, i32 last) noexcep
         base = net.start[fibre]
         count, waste = net.start[fibre + 1] - base, net.waste + base
         for i in range(count):
+            prefetch(&part.split[net.demand[coming(net, base + i)]])
             bench.input[i] = part.split[net.demand[base + i]]
             if fibre >= net.senders:
                 bench.input[i] = (net.capacity - waste[i]) * part.scale - bench.input[i]
@@ -67,6 +70,8 @@ cdef void mark_doubtful(void* context, Bench* bench, i32 first, i32 last) noexce
         for j in range(survey.width):
             least[j] = INFINITY
         for slot in range(base, net.start[fibre + 1]):
+            prefetch(&survey.margin[net.twin[coming(net, slot)]])
+            prefetch(&part.chosen[net.demand[coming(net, slot)]])
             e = net.demand[slot]
             doubt = survey.margin[slot] + survey.margin[net.twin[slot]] * (net.twin[slot] != slot)
             doubt = doubt if part.chosen[e] else -doubt

@@ -50,6 +50,7 @@ cdef inline void scan_equal(Scan* scan, const Entry* entries, i32 count, i64 uni
     cdef Room* down
     cdef i32 i
     for i in range(count):
+        prefetch(&rooms[entries[i + AHEAD].tail])
         prefetch(&rooms[entries[i + AHEAD].head])
         up, down = &rooms[entries[i].tail], &rooms[entries[i].head]
         fits = (up.slack >= waste) & (down.slack >= waste)

@@ -8,9 +8,9 @@ from grooming._core.arena cimport Arena, arena_free, new_arena, take_zeros
 from grooming._core.bench cimport Bench
 from grooming._core.crew cimport for_fibres
 from grooming._core.knapsack cimport price_of_waste
-from grooming._core.net cimport Net
+from grooming._core.net cimport Net, coming, prefetch_ends
 from grooming._core.team cimport team_spread
-from grooming._core.types cimport NO_MEMORY, OK, STOPPED, i32, i64
+from grooming._core.types cimport NO_MEMORY, OK, STOPPED, i32, i64, prefetch
 
 cdef enum:
     SWEEPS = 2
@@ -31,6 +31,7 @@ cdef void reprice(void* context, Bench* bench, i32 first, i32 last) noexcept nog
         base = net.start[fibre]
         count = net.start[fibre + 1] - base
         for i in range(count):
+            prefetch(&prices.price[net.far[coming(net, base + i)]])
             waste = net.waste[base + i]
             bench.input[i] = <i64>max(
                 0.0, (net.capacity - waste) * scale - prices.price[net.far[base + i]] * waste
@@ -50,6 +51,7 @@ cdef void split_by_prices(void* context, i32 first, i32 last) noexcept nogil:
     cdef i64 worth
     cdef double lean
     for e in range(first, last):
+        prefetch_ends(net, price, e)
         if max(net.tail[e], net.head[e]) < net.fibres:
             worth = net.units[e] * part.scale
             lean = (price[net.tail[e]] - price[net.head[e]]) * (net.capacity - net.units[e])

@@ -12,7 +12,7 @@ from grooming._core.bench cimport Bench
 from grooming._core.control cimport stops_at
 from grooming._core.crew cimport for_fibres, next_step
 from grooming._core.knapsack cimport price
-from grooming._core.net cimport fits, offer
+from grooming._core.net cimport coming, fits, offer
 from grooming._core.polish cimport polish_net
 from grooming._core.sorting cimport sort_or_stop
 from grooming._core.types cimport NO_MEMORY, OK, STOPPED, i32, prefetch, scramble, u32
@@ -66,13 +66,13 @@ cdef void answer(void* context, Bench* bench, i32 first, i32 last) noexcept nogi
     cdef i64* offered = bench.input
     cdef i64* asked = bench.output
     cdef float far, field, kept = DAMPING, pull = messages.reinforcement
-    cdef i32 fibre, i, slot, base, count, end = net.slots - 1
+    cdef i32 fibre, i, slot, base, count
     for fibre in range(first, last):
         base = net.start[fibre]
         count = net.start[fibre + 1] - base
         for i in range(count):
             slot = base + i
-            prefetch(&prices[net.twin[min(slot + 32, end)]])
+            prefetch(&prices[net.twin[coming(net, slot)]])
             far = far_price(messages, slot)
             field = messages.worth[slot] + pull * (fields[slot] - prices[slot] - far)
             field = max(<float>0, min(field, TOP_FIELD))

@@ -1,7 +1,7 @@
 from grooming._core.arena cimport Arena
 from grooming._core.control cimport Control
 from grooming._core.team cimport Team
-from grooming._core.types cimport Graph, Status, i32, i64, u8
+from grooming._core.types cimport Graph, Status, i32, i64, prefetch, u8
 
 cdef extern from *:
     """
@@ -60,6 +60,18 @@ cdef inline i32 own_end(i32 fibre, i32 loose, int side) noexcept nogil:
     Each side has its own stand-in for the loose fibre, in another cache line.
     """
     return fibre + (PADDING // 3 * (1 + side) & -<i32>(fibre == loose))
+
+
+cdef inline i32 coming(const Net* net, i32 slot) noexcept nogil:
+    """The slot to prefetch for, in a pass that has reached `slot`."""
+    return min(slot + 32, net.slots - 1)
+
+
+cdef inline void prefetch_ends(const Net* net, const void* items, i32 e) noexcept nogil:
+    """Prefetch for a pass that has reached demand e, from an array of 8 bytes a fibre."""
+    e = min(e + 32, net.demands - 1)
+    prefetch(<const i64*>items + net.tail[e])
+    prefetch(<const i64*>items + net.head[e])
 
 
 cdef inline i64 units_of(const Net* net, const u8* chosen) noexcept nogil:

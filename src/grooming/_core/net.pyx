@@ -48,6 +48,9 @@ cdef Status sort_graph(const Graph* graph, Arena* arena, Net* net, Control* cont
     for i in range(count):
         if stops_at(i, control):
             return STOPPED
+        e = net.origin[min(i + 32, count - 1)]
+        prefetch(&graph.tail[e])
+        prefetch(&graph.head[e])
         e = net.origin[i]
         net.tail[i], net.head[i] = graph.tail[e], graph.head[e]
         net.units[i] = graph.capacity - net.units[i]

@@ -10,7 +10,7 @@ from grooming._core.net cimport (
 from grooming._core.polish cimport polish_net
 from grooming._core.presolve cimport presolve
 from grooming._core.team cimport team_spread
-from grooming._core.types cimport NO_MEMORY, OK, STOPPED, gcd, scramble
+from grooming._core.types cimport NO_MEMORY, OK, STOPPED, gcd, prefetch, scramble
 
 
 cdef i64 choose_scale(const Net* net) noexcept nogil:
@@ -61,6 +61,7 @@ cdef bint find_groups(Parts* parts, i32* group, Control* control) noexcept nogil
     for fibre in range(top.fibres):
         group[fibre] = top.fibres if top.slack[fibre] == AMPLE else fibre
     for i in range(parts.left):
+        prefetch(&group[top.head[parts.open[min(i + 32, parts.left - 1)]]])
         e = parts.open[i]
         top.tail[e] = top.fibres if group[top.tail[e]] == top.fibres else top.tail[e]
         top.head[e] = top.fibres if group[top.head[e]] == top.fibres else top.head[e]

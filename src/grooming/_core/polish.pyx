@@ -9,8 +9,8 @@ from libc.string cimport memcpy
 
 from grooming._core.arena cimport Arena, arena_free, new_arena, take
 from grooming._core.control cimport stops_at
-from grooming._core.net cimport fits, offer, sort_graph, spend
-from grooming._core.types cimport NO_MEMORY, OK, STOPPED, i32, i64
+from grooming._core.net cimport fits, offer, prefetch_ends, sort_graph, spend
+from grooming._core.types cimport NO_MEMORY, OK, STOPPED, i32, i64, prefetch
 
 cdef enum:
     ROUNDS = 12  # each is linear, and later ones find little
@@ -60,6 +60,8 @@ cdef bint survey(Search* search, Control* control) noexcept nogil:
     for e in range(net.demands):
         if stops_at(e, control):
             return False
+        prefetch_ends(net, search.slack, e)
+        prefetch(&outlook[net.head[min(e + 32, net.demands - 1)]])
         waste = net.capacity - net.units[e]
         if search.chosen[e]:
             outlook[net.tail[e]].victim = outlook[net.head[e]].victim = e
@@ -129,6 +131,7 @@ cdef Status polish_net(const Net* net, u8* chosen, int rounds, Control* control)
         if stops_at(e, control):
             arena_free(&arena)
             return STOPPED
+        prefetch_ends(net, search.slack, e)
         if chosen[e]:
             chosen[e] = offer(net, search.slack, e)
 
@@ -139,6 +142,7 @@ cdef Status polish_net(const Net* net, u8* chosen, int rounds, Control* control)
         for e in range(net.demands):
             if stops_at(e, control):
                 break
+            prefetch_ends(net, search.slack, e)
             if chosen[e]:
                 continue
             waste, hope = net.capacity - net.units[e], net.units[e]
@@ -154,6 +158,7 @@ cdef Status polish_net(const Net* net, u8* chosen, int rounds, Control* control)
         for e in range(net.demands):
             if stops_at(e, control):
                 break
+            prefetch_ends(net, search.slack, e)
             if not chosen[e]:
                 chosen[e] = offer(net, search.slack, e)
     arena_free(&arena)
