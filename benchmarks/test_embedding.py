@@ -90,7 +90,8 @@ def test_batch_threads(method, report, smoke):
 
 
 def test_python_threads(report, smoke):
-    instances = [generate.case("tiny-half" if smoke else "sparse-half", seed) for seed in range(4)]
+    # Equal jobs, or the longest one would set the time.
+    instances = [generate.case("tiny-half" if smoke else "sparse-half")] * 8
 
     def run(workers):
         with ThreadPoolExecutor(workers) as pool:
