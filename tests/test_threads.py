@@ -61,6 +61,7 @@ def varied(nodes, **options):
 SHARED_WORK = {
     "one large component": (lambda: generate.synthetic("half", 2500, degree=8), 0.01),
     "long fibres": (lambda: generate.synthetic("uniform", 100, degree=100), 0.001),
+    "few sizes": (lambda: generate.shaped("odu", 6400), 0.001),
     "many components": (islands, 0.001),
     "costs": (lambda: varied(400, costs=Costs(switching=0.01)), 0.002),
     "duplex": (lambda: varied(2500, duplex=True), 0.02),

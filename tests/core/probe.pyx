@@ -10,11 +10,12 @@ from libc.math cimport INFINITY
 
 from grooming._core.entry.dispatch cimport run
 from grooming._core.knapsack.marginals cimport marginal_prices, reversal_losses
+from grooming._core.knapsack.maximal cimport LANES, MaximalSets, list_maximal, price_lanes
 from grooming._core.knapsack.relaxation cimport list_items, relax, relax_count
 from grooming._core.knapsack.solve cimport solve_knapsack
 from grooming._core.knapsack.subsets cimport MISFIT, best_subset, best_within, flip_each
 from grooming._core.knapsack.workspace cimport (
-    FULL_STATE_LIMIT, Knapsack, Workspace, new_workspaces,
+    FULL_STATE_LIMIT, Knapsack, Workspace, deepen, new_workspaces,
 )
 from grooming._core.methods.polish cimport polish_subproblem
 from grooming._core.model.building cimport extract, link, new_numbers, sort_graph
@@ -26,14 +27,20 @@ from grooming._core.model.task cimport EXACT, Task
 from grooming._core.model.value cimport plan_value
 from grooming._core.search.bound.boxes cimport branch_on_aggregates
 from grooming._core.search.bound.branching cimport branch_and_bound
-from grooming._core.search.bound.first_split cimport split_linearly
+from grooming._core.search.bound.core_descent cimport descend_core
+from grooming._core.search.bound.first_split cimport is_short_of_slack, split_linearly
 from grooming._core.search.bound.lagrangian cimport Dual, Point, advance, open_dual, read_split
+from grooming._core.search.bound.patterns cimport split_by_sizes
+from grooming._core.search.bound.trees cimport is_tree, solve_tree
 from grooming._core.search.decomposition cimport Decomposition, divide, gather_proof, reduce_graph
 from grooming._core.search.plans.chains cimport follow_chains
 from grooming._core.search.plans.decoding cimport decode
+from grooming._core.search.plans.fractions cimport round_fractions
 from grooming._core.search.plans.recombining cimport recombine
 from grooming._core.search.schedule cimport improve
+from grooming._core.search.state.bundles cimport Bundles, bundle_fibres
 from grooming._core.search.state.component cimport Component
+from grooming._core.search.state.pace cimport new_pace
 from grooming._core.search.state.parameters cimport PARAMETERS
 from grooming._core.search.state.workers cimport Workers
 from grooming._core.support.arena cimport Arena, arena_free, take_zeros
@@ -153,6 +160,11 @@ cdef class Fibre(Memory):
         ceiling = solve_knapsack(self.space, &self.knapsack, self.taken)
         return ceiling, flags(self.taken, self.count)
 
+    def solve_deeply(self, states):
+        cdef Control control = new_control(INFINITY)
+        deepen(self.space, states, &control, &self.arena)
+        return self.solve()
+
     def reversal_losses(self):
         ceiling = reversal_losses(self.space, &self.knapsack, self.taken, self.output)
         return ceiling, flags(self.taken, self.count), longs(self.output, self.count)
@@ -192,6 +204,28 @@ cdef class Fibre(Memory):
             space.relaxed, ints(space.item, space.count), flags(space.base, space.count),
             longs(space.cost, space.count), space.base_room, space.base_worth,
         )
+
+
+def price_together(knapsacks, most=1 << 17):
+    """Each knapsack's prices, or None if they have too many maximal sets. They share a toll."""
+    cdef Memory memory = Memory()
+    cdef Knapsack lanes[LANES]
+    cdef MaximalSets maximal
+    fibres = [Fibre(knapsack) for knapsack in knapsacks]
+    for lane in range(len(fibres)):
+        lanes[lane] = (<Fibre>fibres[lane]).knapsack
+    maximal.sets = <u32*>memory.zeros(most, sizeof(u32))
+    if not list_maximal(lanes, len(fibres), most, &maximal):
+        return None
+    cdef float* offers = <float*>memory.zeros(maximal.items * LANES, sizeof(float))
+    cdef float* prices = <float*>memory.zeros(maximal.items * LANES, sizeof(float))
+    for lane in range(len(fibres)):
+        for i in range(lanes[lane].count):
+            offers[i * LANES + lane] = lanes[lane].worth[i]
+    price_lanes(&maximal, lanes[0].toll, offers, prices)
+    return [
+        [prices[i * LANES + lane] for i in range(lanes[lane].count)] for lane in range(len(fibres))
+    ]
 
 
 cdef class Network(Memory):
@@ -399,6 +433,34 @@ cdef class Piece(Memory):
 
     def split_linearly(self):
         succeed(split_linearly(self.part, self.staff(1)))
+
+    def is_short_of_slack(self):
+        return is_short_of_slack(self.sub)
+
+    def is_tree(self):
+        return is_tree(self.sub)
+
+    def solve_tree(self, states):
+        succeed(solve_tree(self.part, self.staff(1), states))
+
+    def descend_core(self, steps, most_sets):
+        """The split after these steps on all the demands."""
+        cdef Subproblem sub = self.sub[0]
+        cdef Bundles bundles
+        sub.origin, self.part.latest = self.ints(range(sub.demands)), self.longs(self.split())
+        succeed(bundle_fibres(&bundles, &sub, most_sets, self.staff(1), &self.arena))
+        succeed(descend_core(
+            self.part, &bundles, 0.1, 0.001, new_pace(&self.control, steps, 1), self.staff(1)
+        ))
+        return longs(self.part.latest, sub.demands)
+
+    def split_by_sizes(self, budget):
+        """The split. The plan that the program suggests is offered too."""
+        cdef i64* split = self.longs([-7] * self.sub.demands)
+        cdef float* taken = <float*>self.zeros(self.sub.demands, sizeof(float))
+        succeed(split_by_sizes(self.part, self.staff(1), budget, split, taken))
+        succeed(round_fractions(self.part, taken, self.staff(1)))
+        return longs(split, self.sub.demands)
 
     def branch(self, budget):
         succeed(branch_and_bound(self.part, self.staff(1), budget))

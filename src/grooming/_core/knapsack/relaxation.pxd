@@ -1,7 +1,7 @@
 from grooming._core.knapsack.subsets cimport MOST_ITEMS
 from grooming._core.knapsack.workspace cimport Knapsack, Rate, Workspace
 from grooming._core.support.platform cimport i128
-from grooming._core.support.types cimport i32, i64, u64
+from grooming._core.support.types cimport i32, i64, u8, u64
 
 
 cdef struct Core:  # a few listed items to enumerate, with the others left as the base has them
@@ -22,6 +22,12 @@ cdef void pick_core(const Workspace* space, Core* core, int size) noexcept nogil
 cdef inline i64 charge(Rate rate, i64 waste) noexcept nogil:
     """At most the rate times the waste, and below 2 ** 62 plus the waste."""
     return rate.whole * min(waste, rate.widest) + <i64>(<i128>rate.fraction * <u64>waste >> 64)
+
+
+cdef inline void mark_base(const Workspace* space, u8* taken) noexcept nogil:
+    cdef i32 i
+    for i in range(space.count):
+        taken[space.item[i]] = space.base[i]
 
 
 cdef inline void open_core(const Workspace* space, Core* core) noexcept nogil:

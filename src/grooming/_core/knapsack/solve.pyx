@@ -6,15 +6,13 @@ then searched by dynamic programming over undominated sets. No cost depends on t
 
 from libc.string cimport memset
 
+from grooming._core.knapsack.expansion cimport expand
 from grooming._core.knapsack.relaxation cimport (
-    Core, add_to_core, charge, core_knapsack, list_items, open_core, pick_core, relax, relax_count,
+    Core, add_to_core, charge, core_knapsack, list_items, mark_base, open_core, pick_core, relax,
+    relax_count,
 )
 from grooming._core.knapsack.subsets cimport MISFIT, best_subset
-from grooming._core.knapsack.workspace cimport (
-    FEW, MOST_STATES, MOST_STEPS, Shortlist, State, Step, tolls_to,
-)
-from grooming._core.support.bits cimport bit_length
-from grooming._core.support.sorting cimport sort_pairs
+from grooming._core.knapsack.workspace cimport FEW, Shortlist, tolls_to
 from grooming._core.support.types cimport i32, u32
 
 cdef enum:
@@ -46,12 +44,6 @@ cdef inline void drop_dominated(Workspace* space, i64 room) noexcept nogil:
     space.count = kept
 
 
-cdef inline void mark_base(const Workspace* space, u8* taken) noexcept nogil:
-    cdef i32 i
-    for i in range(space.count):
-        taken[space.item[i]] = space.base[i]
-
-
 cdef inline i64 solve_core(
     Workspace* space, const Knapsack* knapsack, const Core* core, i64 best, u8* taken
 ) noexcept nogil:
@@ -67,74 +59,6 @@ cdef inline i64 solve_core(
     for j in range(core.count):
         taken[space.item[core.at[j]]] = mask >> j & 1
     return found
-
-
-cdef i64 expand(Workspace* space, i32 doubtful, i64 best, u8* taken) noexcept nogil:
-    """Beat `best` by reversing items of `space.order`, cheapest first, and return a ceiling.
-
-    The states are those that none dominates, by rising excess and worth. If they outgrow their
-    room, any better set reverses an item not yet tried, and that item's cost gives the ceiling.
-    """
-    cdef State* states = space.states
-    cdef State* merged = space.states + 2 * MOST_STATES
-    cdef State state
-    cdef i32 k, at, i, j, kept, count = 1, steps = 0, winner = -2
-    cdef i64 waste, worth, cost, allowance, top, ceiling = 0, effort = 0
-    cdef i64 most_effort = min(space.state_limit * (space.count + 32), <i64>8 * MOST_STEPS)
-    cdef bint moved
-    sort_pairs(
-        space.keys, space.order, doubtful, bit_length(space.relaxed - best),
-        space.keys + doubtful, space.order + doubtful,
-    )
-    states[0] = State(-space.base_room, space.base_worth, 0, -1)
-    for k in range(doubtful):
-        at = space.order[k]
-        cost = space.cost[at]
-        if count > MOST_STATES or steps + count > MOST_STEPS or effort > most_effort:
-            ceiling = space.relaxed - cost
-            break
-        waste = -space.waste[at] if space.base[at] else space.waste[at]
-        worth = -space.worth[at] if space.base[at] else space.worth[at]
-        # A state lives on only if it can afford the next reversal and still win.
-        allowance = space.relaxed - best - <i64>space.keys[min(k + 1, doubtful - 1)]
-        i = j = kept = 0
-        top = -1
-        while i < count or j < count:
-            moved = i == count or (j < count and states[j].excess + waste < states[i].excess)
-            if moved:
-                state = states[j]
-                state.excess += waste
-                state.worth += worth
-                state.cost += cost
-                j += 1
-            else:
-                state = states[i]
-                i += 1
-            if state.worth <= top:
-                continue
-            top = state.worth
-            if moved and (state.cost < allowance or (state.excess <= 0 and top > best)):
-                space.steps[steps] = Step(at, state.step)
-                state.step = steps
-                steps += 1
-            if state.excess <= 0 and top > best:
-                allowance -= top - best
-                best, winner = top, state.step
-            if kept and merged[kept - 1].excess == state.excess:
-                kept -= 1
-            merged[kept] = state
-            kept += state.cost < allowance
-        effort += count
-        states, merged, count = merged, states, kept
-        if count == 0:
-            break
-    space.work += 2 * effort
-    if winner != -2:
-        mark_base(space, taken)
-    while winner >= 0:
-        taken[space.item[space.steps[winner].item]] ^= 1
-        winner = space.steps[winner].before
-    return max(best, ceiling)
 
 
 cdef inline i32 list_doubtful(Workspace* space, i64 best) noexcept nogil:

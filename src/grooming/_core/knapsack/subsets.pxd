@@ -12,6 +12,7 @@ cdef enum:
     MOST_REACH_ITEMS = 8
 
 
+cdef int vector_level() noexcept nogil
 cdef i64 best_subset(const Knapsack* knapsack, u32* mask) noexcept nogil
 cdef i64 flip_each(const Knapsack* knapsack, u32* mask, i64* flipped) noexcept nogil
 cdef void best_within(const Knapsack* knapsack, i32 asked, i64* rooms) noexcept nogil

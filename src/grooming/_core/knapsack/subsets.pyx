@@ -35,6 +35,10 @@ cdef int LEVEL = choose_level(PATHS)  # never changes after the import
 VECTOR_PATH = PATHS[LEVEL]
 
 
+cdef int vector_level() noexcept nogil:
+    return LEVEL
+
+
 cdef inline const Lanes* lanes_for(const Knapsack* knapsack, Items* items) noexcept nogil:
     cdef i64 wastes = 0, worths = 0
     cdef int i

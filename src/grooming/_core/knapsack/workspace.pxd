@@ -1,13 +1,14 @@
 """The knapsack at a fibre, and one thread's scratch for solving such knapsacks."""
 
 from grooming._core.support.arena cimport Arena, take
-from grooming._core.support.types cimport i32, i64, u8, u64
+from grooming._core.support.control cimport Control
+from grooming._core.support.types cimport i32, i64, u8, u32, u64
 
 
 cdef enum:
     FEW = 12  # items that are quicker to enumerate than to cut down
-    MOST_STATES = 512
-    MOST_STEPS = 8192
+    MOST_STATES = 512  # unless `deepen` allows more
+    STEPS_A_STATE = 16
     FULL_STATE_LIMIT = 4096
 
 
@@ -34,11 +35,12 @@ cdef struct State:  # a set of departures from the base solution
     i64 excess  # waste, less the room
     i64 worth
     i64 cost  # the reduced costs given up
-    i32 step  # its last departure, or -1
+    i32 step  # the record of its earlier departures, or -1
+    u32 recent  # a bit for each departure since
 
 
 cdef struct Step:
-    i32 item
+    u32 reversed
     i32 before
 
 
@@ -54,6 +56,10 @@ cdef struct Workspace:
     i64* input  # for the caller
     i64* output  # for the caller
     u8* marks  # for the caller
+    float* offers  # for the caller; these four have room for a bundle too
+    float* prices
+    float* lifts
+    i32* pulls
     i64 state_limit  # the states for each item that a search may try before it settles for a bound
     i32 count  # the *listed* items: those that could be in a best set, in the caller's order
     i32* item  # each one's position in the caller's arrays
@@ -71,6 +77,8 @@ cdef struct Workspace:
     Shortlist shortlist
     u64* keys  # twice the widest
     i32* order  # twice the widest
+    i32 most_states
+    Control* control  # polled by a search that `deepen` has allowed to be long; otherwise NULL
     State* states
     Step* steps
     i64 work  # a count of effort that is the same on every machine
@@ -88,17 +96,31 @@ cdef inline i64 tolls_to(const Knapsack* knapsack, i64 left) noexcept nogil:
     return knapsack.toll * (knapsack.room // knapsack.capacity - left // knapsack.capacity)
 
 
+cdef inline void deepen(
+    Workspace* space, i32 states, Control* control, Arena* arena
+) noexcept nogil:
+    """Give a workspace room for this many states."""
+    space.most_states, space.control = states, control
+    space.states = <State*>take(arena, 3 * (2 * <i64>states + 1), sizeof(State))
+    space.steps = <Step*>take(arena, STEPS_A_STATE * <i64>states, sizeof(Step))
+
+
 cdef inline Workspace* new_workspaces(int workers, i32 widest, Arena* arena) noexcept nogil:
     """Worker w's is at index 2 w, so that no two share a cache line. NULL if out of memory."""
     cdef Workspace* spaces = <Workspace*>take(arena, 2 * workers, sizeof(Workspace))
     cdef Workspace* space
-    cdef i64 size = <i64>widest + 16, wide = widest > FEW
+    cdef i64 size = <i64>widest + 16
+    cdef bint wide = widest > FEW
     cdef int worker
     for worker in range(0 if arena.failed else workers):
         space = spaces + 2 * worker
         space.input = <i64*>take(arena, size, sizeof(i64))
         space.output = <i64*>take(arena, size, sizeof(i64))
         space.marks = <u8*>take(arena, 2 * size, sizeof(u8))
+        space.offers = <float*>take(arena, size + 128, sizeof(float))
+        space.prices = <float*>take(arena, size + 128, sizeof(float))
+        space.lifts = <float*>take(arena, size + 128, sizeof(float))
+        space.pulls = <i32*>take(arena, size + 128, sizeof(i32))
         space.item = <i32*>take(arena, size, sizeof(i32))
         space.waste = <i64*>take(arena, size, sizeof(i64))
         space.worth = <i64*>take(arena, size, sizeof(i64))
@@ -111,7 +133,6 @@ cdef inline Workspace* new_workspaces(int workers, i32 widest, Arena* arena) noe
         )
         space.keys = <u64*>take(arena, 2 * size, sizeof(u64))
         space.order = <i32*>take(arena, 2 * size, sizeof(i32))
-        space.states = <State*>take(arena, 4 * MOST_STATES * wide, sizeof(State))
-        space.steps = <Step*>take(arena, MOST_STEPS * wide, sizeof(Step))
+        deepen(space, MOST_STATES * wide, NULL, arena)
         space.work, space.state_limit = 0, FULL_STATE_LIMIT
     return NULL if arena.failed else spaces

@@ -4,13 +4,14 @@ A large part has the whole pool on its fibres. Small parts go to one thread each
 depends on the parts alone, and so does each part's result.
 """
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, log
 
 from grooming._core.knapsack.workspace cimport Workspace, new_workspaces
 from grooming._core.model.task cimport AUTO
-from grooming._core.search.schedule cimport improve, tighten
+from grooming._core.search.bounding cimport tighten
+from grooming._core.search.schedule cimport improve
 from grooming._core.search.state.component cimport Component
-from grooming._core.search.state.incumbent cimport post
+from grooming._core.search.state.incumbent cimport gap_base, post
 from grooming._core.search.state.parameters cimport PARAMETERS
 from grooming._core.search.state.workers cimport Workers
 from grooming._core.support.arena cimport Arena, arena_free, new_arena, take
@@ -38,15 +39,41 @@ cdef struct Round:
     int failed  # shared by the workers
 
 
+cdef double shortfall(const Component* part) noexcept nogil:
+    """The whole gap over the one asked for; 0 if none was, or the part is too small to matter."""
+    cdef const Incumbent* incumbent = part.incumbent
+    if incumbent == NULL or incumbent.gap == 0 or part.sub.demands < PARAMETERS.large:
+        return 0
+    cdef i64 gap = incumbent.control.bound - incumbent.control.value
+    return gap / (incumbent.gap * max(gap_base(incumbent), <i64>1))
+
+
+cdef double next_level(const Component* part) noexcept nogil:
+    """A gap falls about as the effort rises, so the next round can be aimed at the one asked."""
+    cdef double most = PARAMETERS.first_growth if part.round == 1 else PARAMETERS.growth
+    cdef double growth = max(PARAMETERS.least_growth, min(PARAMETERS.aim * shortfall(part), most))
+    return part.level + (log(growth) / log(PARAMETERS.growth) if shortfall(part) else 1)
+
+
+cdef bint has_stalled(const Round* round, const Component* part, i64 before) noexcept nogil:
+    """After a round that began with the gap `before`."""
+    cdef double gap = part.bound - part.value, narrow = round.least * part.bound
+    if part.work <= round.patience * min(part.sub.slots, PARAMETERS.large):
+        return False
+    if 0 < shortfall(part) < PARAMETERS.near_gap:
+        narrow = 0
+    elif part.level >= PARAMETERS.final_level and gap < narrow:
+        return True
+    return before - gap < round.progress * max(<double>before, narrow)
+
+
 cdef void serve(Round* round, Component* part, Workers* workers) noexcept nogil:
     cdef i64 before = part.bound - part.value
-    cdef double needed = round.progress * max(<double>before, round.least * part.bound)
+    part.insists = round.patience == INFINITY
     if (tighten(part, workers) if round.for_proof else improve(part, workers)) == NO_MEMORY:
         store_relaxed(&round.failed, True)
-    part.stalled = (
-        part.work > round.patience * min(part.sub.slots, PARAMETERS.large)
-        and before - (part.bound - part.value) < needed
-    )
+    part.stalled = has_stalled(round, part, before)
+    part.level = next_level(part)
 
 
 cdef void serve_chunk(void* context, i32 chunk, int worker) noexcept nogil:

@@ -4,4 +4,3 @@ from grooming._core.support.types cimport Status
 
 
 cdef Status improve(Component* part, Workers* workers) noexcept nogil
-cdef Status tighten(Component* part, Workers* workers) noexcept nogil

@@ -46,6 +46,15 @@ cdef inline void* take_zeros(Arena* arena, i64 count, size_t size) noexcept nogi
     return block
 
 
+cdef inline void absorb(Arena* arena, Arena* other) noexcept nogil:
+    """Take over the other's blocks, and its failure."""
+    cdef void** block
+    while other.last != NULL:
+        block = <void**>other.last
+        other.last, block[0], arena.last = block[0], arena.last, block
+    arena.failed |= other.failed
+
+
 cdef inline void arena_free(Arena* arena) noexcept nogil:
     cdef void* block
     while arena.last != NULL:

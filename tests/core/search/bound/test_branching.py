@@ -1,8 +1,10 @@
 """Fixing and branching never lose the last best plan."""
 
+import random
+
 import numpy as np
 import pytest
-from kernel_oracles import KINDS, bits, components
+from kernel_oracles import KINDS, Kind, bits, components, random_graph
 
 # No setting may bear on a proof. Without a good bound or good rounding, the tree does all the work.
 SETTINGS = [
@@ -48,6 +50,22 @@ def test_boxes_of_aggregates_reach_and_prove_the_optimum(cases, tune, settings):
         for start in starts:
             found = branch(piece, problem, start, 10**15, "branch_on_aggregates")
             assert found == (optimum, optimum), problem
+
+
+@pytest.mark.parametrize("duplex", [False, True])
+def test_boxes_with_a_tier_for_each_size_prove_the_optimum(probe, tune, duplex):
+    tune(**SETTINGS[2], box_steps=30)
+    rng = random.Random(0)
+    for _ in range(60):
+        graph = random_graph(rng, Kind(duplex, False), 16, 5)
+        graph = graph._replace(
+            capacity=20, units=rng.choices([1, 2, 5, 8, 13], k=16), hub_port=0, switching=1,
+            slack=[rng.randint(15, 45) for _ in graph.slack],
+        )  # fmt: skip
+        for piece in probe.Network(graph).decompose()[1]:
+            problem = piece.problem()
+            found = branch(piece, problem, [0] * len(problem.gain), 10**15, "branch_on_aggregates")
+            assert found == (problem.best(),) * 2, problem
 
 
 def test_boxes_bound_the_optimum_at_any_budget(cases):

@@ -7,16 +7,15 @@ plans are searched demand by demand.
 from libc.math cimport fabs, floor, pow
 from libc.string cimport memcpy, memset
 
-from grooming._core.model.subproblem cimport Subproblem, greatest_gain
-from grooming._core.search.bound.aggregates cimport ADDED, AGGREGATES, Box
+from grooming._core.model.subproblem cimport Subproblem
+from grooming._core.search.bound.aggregates cimport ADDED, AGGREGATES, TIERS, Box
 from grooming._core.search.bound.branching cimport branch_and_bound, search_tree
 from grooming._core.search.bound.lagrangian cimport Dual, advance, open_boxed_dual, read_split
-from grooming._core.search.state.component cimport offer_bound
+from grooming._core.search.state.component cimport has_headroom, offer_bound
 from grooming._core.search.state.parameters cimport PARAMETERS
 from grooming._core.search.state.workers cimport work_done
 from grooming._core.support.arena cimport Arena, arena_free, new_arena, take
-from grooming._core.support.platform cimport i128
-from grooming._core.support.types cimport NO_MEMORY, OK
+from grooming._core.support.types cimport NO_MEMORY, OK, i32
 
 cdef enum:
     MOST_BOXES = 48
@@ -29,14 +28,6 @@ cdef struct Leaf:
     i64* split
 
 
-cdef bint has_headroom(const Component* part) noexcept nogil:
-    """Whether totals stay within 64 bits, with every multiplier at its limit."""
-    return (
-        <i128>(greatest_gain(&part.sub) + part.sub.toll) * part.scale * (part.sub.slots + 1)
-        < <i64>1 << 57
-    )
-
-
 cdef Status bound_leaf(Component* part, Workers* workers, Leaf* leaf) noexcept nogil:
     cdef Arena arena = new_arena()
     cdef Dual dual
@@ -47,7 +38,8 @@ cdef Status bound_leaf(Component* part, Workers* workers, Leaf* leaf) noexcept n
     if status == OK:
         for step in range(steps):
             if dual.best.total < (part.value + part.grain) * part.scale or not advance(
-                &dual, workers, PARAMETERS.longest_step * pow(0.05, <double>step / steps),
+                &dual, workers,
+                PARAMETERS.longest_step * pow(PARAMETERS.box_decay, <double>step / steps),
                 PARAMETERS.node_momentum, part.value * part.scale,
             ):
                 break
@@ -95,6 +87,24 @@ cdef Leaf* keep_open(Component* part, Leaf* leaves, int* count) noexcept nogil:
     return top
 
 
+cdef void open_box(const Subproblem* sub, Box* box) noexcept nogil:
+    """One that holds every plan. With few sizes, the greatest gains get tiers of their own."""
+    cdef i32 e, sizes = 1
+    cdef int j
+    for j in range(1, TIERS):
+        box.least_gain[j] = 1LL << 62
+    for e in range(1, sub.demands):
+        sizes += sub.gain[e] != sub.gain[e - 1]
+    j = 1
+    for e in range(1, sub.demands if sizes <= PARAMETERS.few_sizes else 0):
+        if sub.gain[e] < sub.gain[e - 1] and j < TIERS:
+            box.least_gain[j], box.high[j] = sub.gain[e - 1], sub.demands
+            j += 1
+    box.high[0] = sub.demands
+    if sub.toll:  # without two sides, a demand can add a wavelength at each end
+        box.high[ADDED], box.high[ADDED + 1] = 2 * <i64>sub.demands, sub.demands * sub.bipartite
+
+
 cdef Status branch_on_aggregates(Component* part, Workers* workers, i64 budget) noexcept nogil:
     """Lower the part's bound, until its plan is proved best or about `budget` work is done."""
     cdef const Subproblem* sub = &part.sub
@@ -113,10 +123,7 @@ cdef Status branch_on_aggregates(Component* part, Workers* workers, i64 budget) 
         leaves[i].split = splits + <i64>i * sub.demands
     memcpy(top.split, part.split, sub.demands * sizeof(i64))
     top.bound = part.bound
-    for i in range(ADDED + (sub.toll != 0) * (1 + sub.bipartite)):
-        top.box.high[i] = sub.demands
-    top.box.high[ADDED] *= 2  # without two sides, a demand can add one at each end
-
+    open_box(sub, &top.box)
     cdef Status status = bound_leaf(part, workers, top)
     while True:
         top = keep_open(part, leaves, &count)

@@ -14,7 +14,7 @@ from grooming._core.knapsack.workspace cimport FULL_STATE_LIMIT, Knapsack, Works
 from grooming._core.model.building cimport extract, link, new_numbers
 from grooming._core.model.presolve cimport presolve
 from grooming._core.model.subproblem cimport Subproblem, added_at, leave_slack, spend, value_of
-from grooming._core.search.bound.aggregates cimport AGGREGATES, LIGHTPATHS, refund, side_of
+from grooming._core.search.bound.aggregates cimport AGGREGATES, TIERS, refund, side_of
 from grooming._core.search.bound.lagrangian cimport (
     Dual, advance, knapsack_of, open_boxed_dual, open_dual, read_split, read_usage,
 )
@@ -125,9 +125,11 @@ cdef bint narrow_box(const Tree* tree, const TreeNode* node, Box* box) noexcept 
     cdef const Subproblem* root = &tree.part.sub
     cdef i64 settled[AGGREGATES]
     cdef i32 i
+    cdef int j
     memset(settled, 0, sizeof(settled))
     for i in range(root.demands):
-        settled[LIGHTPATHS] += tree.chosen[i]
+        for j in range(TIERS if tree.chosen[i] else 0):
+            settled[j] += root.gain[i] >= tree.box.least_gain[j]
     if root.toll:
         leave_slack(root, tree.chosen, tree.part.left)
         for i in range(root.fibres):

@@ -6,3 +6,4 @@ from grooming._core.support.types cimport Status
 
 cdef Status split_linearly(Component* part, Workers* workers) noexcept nogil
 cdef bint is_short_of_slack(const Subproblem* sub) noexcept nogil
+cdef Status extend_split(Component* part, const Subproblem* core, Workers* workers) noexcept nogil

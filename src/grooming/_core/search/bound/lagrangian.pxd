@@ -1,6 +1,7 @@
 from grooming._core.knapsack.workspace cimport Knapsack
 from grooming._core.model.subproblem cimport Subproblem
-from grooming._core.search.bound.aggregates cimport AGGREGATES, LIGHTPATHS, Box, side_of
+from grooming._core.search.bound.aggregates cimport AGGREGATES, Box, side_of, tier_charge
+from grooming._core.search.bound.tilting cimport Tilt
 from grooming._core.search.state.workers cimport Workers, knapsack_at
 from grooming._core.support.arena cimport Arena
 from grooming._core.support.types cimport Status, i32, i64, u8
@@ -37,7 +38,7 @@ cdef struct Dual:
     float lift
     float tilt
     float momentum
-    double tilt_rate
+    Tilt tilting
     bint boxed  # whether only the plans in a box are bounded
     double drift[AGGREGATES]  # the velocity of each multiplier
     double mean[AGGREGATES]  # a running mean of each aggregate in the fibres' answers
@@ -63,8 +64,9 @@ cdef inline void read_split(const Dual* dual, i64* split) noexcept nogil:
     read_point(dual, dual.best, split)
 
 
-cdef inline i64 worth_at(const Point* point, i64 gain, i64 scale) noexcept nogil:
-    return max(gain * scale - point.box.multiplier[LIGHTPATHS], <i64>0)
+cdef inline i64 worth_at(const Box* box, i64 gain, i64 scale) noexcept nogil:
+    """`box` is NULL unless the dual is `boxed`."""
+    return gain * scale if box == NULL else max(gain * scale - tier_charge(box, gain), <i64>0)
 
 
 cdef inline Knapsack knapsack_of(const Dual* dual, const Point* point, i32 fibre) noexcept nogil:

@@ -5,19 +5,19 @@ split, the sum of the optima bounds the best plan. Floats only choose the tail's
 integer; the head gets the rest by subtraction, so the bound holds whatever they do.
 
 The split follows the subgradient with momentum, on three scales. A disputed demand moves worth to
-the end that refuses it. A fibre that is in sub dispute *lifts* all its shares together. And a
+the end that refuses it. A fibre that is in net dispute *lifts* all its shares together. And a
 *tilt* moves worth between all uplinks and all downlinks, if there are two sides. Without the last
 two, a fibre's unused demands learn of a change in price one by one, and the bound stalls where
 fibres hold few lightpaths.
 """
 
-from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy, memset
 
 from grooming._core.knapsack.solve cimport solve_knapsack
 from grooming._core.knapsack.workspace cimport FULL_STATE_LIMIT, Workspace
 from grooming._core.model.subproblem cimport added_at, coming, greatest_gain
-from grooming._core.search.bound.aggregates cimport ADDED, refund
+from grooming._core.search.bound.aggregates cimport ADDED, TIERS, refund
+from grooming._core.search.bound.tilting cimport new_tilt, turn_tilt
 from grooming._core.search.state.parameters cimport PARAMETERS
 from grooming._core.search.state.workers cimport for_all_fibres, for_fibres
 from grooming._core.support.arena cimport take
@@ -25,6 +25,10 @@ from grooming._core.support.platform cimport prefetch
 from grooming._core.support.types cimport NO_MEMORY, OK, STOPPED
 
 cdef float FASTEST = 2.0 ** 61  # keeps a move, and a tilt, within 64 bits
+
+
+cdef inline const Box* next_box(const Dual* dual) noexcept nogil:
+    return &dual.next.box if dual.boxed else NULL
 
 
 cdef inline i64 solve_fibre(const Dual* dual, Workspace* space, i32 fibre) noexcept nogil:
@@ -40,7 +44,7 @@ cdef void open_fibres(void* context, Workspace* space, i32 first, i32 last) noex
     cdef i64 worth, share
     for fibre in range(first, last):
         for slot in range(sub.start[fibre], sub.start[fibre + 1]):
-            worth = worth_at(dual.next, sub.slot_gain[slot], dual.scale)
+            worth = worth_at(next_box(dual), sub.slot_gain[slot], dual.scale)
             prefetch(&dual.opening[sub.demand[coming(sub, slot)]])
             share = max(<i64>0, min(dual.opening[sub.demand[slot]], worth))
             share = worth - share if sub.is_head[slot] else share
@@ -91,15 +95,16 @@ cdef inline i64 move_shares(const Dual* dual, i32 fibre) noexcept nogil:
     cdef float step = dual.step, lift = dual.lift, momentum = dual.momentum
     cdef i32 slot, loose = sub.fibres
     cdef i64 worth, move, share, changed = 0, tilt = <i64>dual.tilt, scale = dual.scale
-    cdef Point point = dual.next[0]
-    tilt -= (point.box.multiplier[LIGHTPATHS] - dual.last.box.multiplier[LIGHTPATHS]) // 2
+    cdef const Box* box = next_box(dual)
     for slot in range(sub.start[fibre], sub.start[fibre + 1]):
-        worth = worth_at(&point, gain[slot], scale)
+        worth = worth_at(box, gain[slot], scale)
         speed = momentum * velocity[slot] + (
             step * pulls[slot] * <float>worth + lift * (push - pushes[far[slot]])
         )
         move = <i64>max(-FASTEST, min(speed, FASTEST))
         velocity[slot] = <float>move
+        if box != NULL:  # the ends share a change in the worth
+            move += (worth - worth_at(&dual.last.box, gain[slot], scale)) // 2
         share = max(<i64>0, min(before[slot] + move + tilt, worth))
         share = worth if far[slot] == loose else share
         changed |= share ^ before[slot]
@@ -117,11 +122,11 @@ cdef inline i64 complement_shares(const Dual* dual, i32 fibre) noexcept nogil:
     cdef i64* after = dual.next.share
     cdef i32 slot, final = sub.slots - 1
     cdef i64 changed = 0, scale = dual.scale
-    cdef Point point = dual.next[0]
+    cdef const Box* box = next_box(dual)
     for slot in range(sub.start[fibre], sub.start[fibre + 1]):
         prefetch(&after[twin[min(slot + 48, final)]])
         if is_head[slot]:
-            after[slot] = worth_at(&point, gain[slot], scale) - (
+            after[slot] = worth_at(box, gain[slot], scale) - (
                 after[twin[slot]] & -<i64>(twin[slot] != slot)
             )
         changed |= after[slot] ^ before[slot]
@@ -190,7 +195,7 @@ cdef Status start(
     dual.push[sub.fibres] = 0
     dual.last = dual.best = NULL
     dual.next = &dual.points[0]
-    dual.tilt, dual.tilt_rate, dual.agreed = 0, 0.5, False
+    dual.tilt, dual.tilting, dual.agreed = 0, new_tilt(), False
     if not for_all_fibres(workers, sub, open_fibres, dual):
         return STOPPED
     accept(dual)
@@ -230,7 +235,7 @@ cdef double find_excess(Dual* dual, double* excess) noexcept nogil:
     cdef const Subproblem* sub = dual.sub
     cdef const Box* box = &dual.last.box
     cdef const u8* taken = dual.last.taken
-    cdef double low, high, norm = 0
+    cdef double low, high, weight, norm = 0, clip = PARAMETERS.widest_excess
     cdef i32 fibre, slot
     cdef i64 left
     cdef int j
@@ -239,14 +244,17 @@ cdef double find_excess(Dual* dual, double* excess) noexcept nogil:
         left = sub.slack[fibre]
         for slot in range(sub.start[fibre], sub.start[fibre + 1]):
             left -= sub.slot_waste[slot] & -<i64>taken[slot]
-            excess[LIGHTPATHS] += taken[slot] * (1 if sub.twin[slot] == slot else 0.5)
+            for j in range(TIERS if taken[slot] else 0):
+                if sub.slot_gain[slot] >= box.least_gain[j]:
+                    excess[j] += 1 if sub.twin[slot] == slot else 0.5
         if sub.toll:
             excess[side_of(sub, fibre)] += added_at(sub, fibre, left)
     for j in range(AGGREGATES):
-        dual.mean[j] = excess[j] if dual.mean[j] < 0 else 0.95 * dual.mean[j] + 0.05 * excess[j]
+        weight = 1 if dual.mean[j] < 0 else PARAMETERS.mean_weight
+        dual.mean[j] += weight * (excess[j] - dual.mean[j])
         low = box.high[j] if box.multiplier[j] > 0 else box.low[j]
         high = box.low[j] if box.multiplier[j] < 0 else box.high[j]
-        excess[j] = max(-2.0, min(excess[j] - max(low, min(excess[j], high)), 2.0))
+        excess[j] = max(-clip, min(excess[j] - max(low, min(excess[j], high)), clip))
         norm += excess[j] * excess[j]
     return norm
 
@@ -275,7 +283,6 @@ cdef bint advance(
     cdef const Subproblem* sub = dual.sub
     cdef i32 fibre
     cdef double step, typical, count = 0, gain = 0, pull = 0, norm = 0
-    cdef double clear = PARAMETERS.clear_pull
     cdef double excess[AGGREGATES]
     if not for_all_fibres(workers, sub, find_disputes, dual):
         return False
@@ -295,20 +302,17 @@ cdef bint advance(
     step = max(step, 4 / typical) * (1 - momentum)
     dual.step, dual.momentum = <float>step, <float>momentum
     dual.lift = <float>(PARAMETERS.lift * step * typical)
-    # A clear pull against the tilt means that it has overshot, and a pull with it that it lags.
-    pull = min(max(pull / sqrt(count), -clear), clear)
-    if fabs(pull) == clear and pull * dual.tilt < 0:
-        dual.tilt, dual.tilt_rate = 0, dual.tilt_rate / 2
-    elif pull * dual.tilt > 0:
-        dual.tilt_rate = min(dual.tilt_rate * 1.2, 3.0)
-    pull *= dual.tilt_rate * longest * (1 - momentum) * typical
-    dual.tilt = max(-FASTEST, min(<float>(PARAMETERS.tilt_momentum * dual.tilt + pull), FASTEST))
+    dual.tilt = <float>turn_tilt(
+        &dual.tilting, pull, count, longest * (1 - momentum) * typical, typical
+    )
+    dual.tilt = max(-FASTEST, min(dual.tilt, FASTEST))
     dual.next.box = dual.last.box
     if dual.boxed:
         move_multipliers(dual, excess, step * typical)
+    fibre = sub.senders * sub.bipartite
     if not (
-        for_fibres(workers, sub, 0, sub.senders, move_tails, dual)
-        and for_fibres(workers, sub, sub.senders * sub.bipartite, sub.fibres, move_heads, dual)
+        for_fibres(workers, sub.start, 0, sub.senders, move_tails, dual)
+        and for_fibres(workers, sub.start, fibre, sub.fibres, move_heads, dual)
     ):
         return False
     accept(dual)

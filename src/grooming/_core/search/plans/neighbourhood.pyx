@@ -4,19 +4,20 @@ The Lagrangian bound is nearly tight, so a best plan departs from the fibres' ow
 that costs little. Searching those demands alone is several times quicker.
 """
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabsf
 from libc.string cimport memcpy
 
 from grooming._core.knapsack.marginals cimport LinearPrice, linear_price, marginal_prices, price_for
+from grooming._core.knapsack.maximal cimport LANE_ITEMS
 from grooming._core.knapsack.workspace cimport Knapsack, Workspace
 from grooming._core.model.building cimport (
     PADDING, extract, link, new_numbers, own_end, pool_for_sides,
 )
-from grooming._core.model.presolve cimport presolve
 from grooming._core.model.subproblem cimport coming, ends_at
+from grooming._core.search.state.bundles cimport bundle_fibres
 from grooming._core.search.state.parameters cimport PARAMETERS
 from grooming._core.search.state.workers cimport for_all_fibres, knapsack_at
-from grooming._core.support.arena cimport take, take_zeros
+from grooming._core.support.arena cimport arena_free, new_arena, take, take_zeros
 from grooming._core.support.platform cimport prefetch
 from grooming._core.support.pool cimport pool_sides
 from grooming._core.support.random cimport next_random, scramble
@@ -24,11 +25,14 @@ from grooming._core.support.types cimport NO_MEMORY, OK, STOPPED, i32, i64, u64
 
 cdef enum:
     WIDEST = 128
+    SAMPLE = 256  # fibres
+    COUNTED = 48  # the most slots at a fibre for which `nth_least` compares all pairs
 
 
 cdef struct Ranking:
     const Component* part
     int width
+    i32 wide  # past this many demands, a fibre's prices are linear
     u64 seed
     float jitter  # the most that chance adds to a doubt, over 2 ** 16
     float* margin  # at each slot: its share less its price
@@ -54,7 +58,7 @@ cdef void find_margins(void* context, Workspace* space, i32 first, i32 last) noe
                 sub.slot_gain[base + i] * part.scale - share if sub.is_head[base + i] else share
             )
         knapsack = knapsack_at(sub, fibre, space.input, sub.toll * part.scale)
-        if count > PARAMETERS.wide_fibre:
+        if count > ranking.wide:
             price = linear_price(space, &knapsack)
             for i in range(count):
                 space.output[i] = <i64>min(price_for(price, knapsack.waste[i]), 4e18)
@@ -64,35 +68,57 @@ cdef void find_margins(void* context, Workspace* space, i32 first, i32 last) noe
             ranking.margin[base + i] = <float>(space.input[i] - space.output[i])
 
 
+cdef float nth_least(const float* sizes, i32 count, int rank) noexcept nogil:
+    """The size of that rank, or no less than the greatest if there are fewer."""
+    cdef float least[WIDEST]
+    cdef float size, found = 0
+    cdef i32 i, j, below
+    if count <= COUNTED:  # more steps than the other way, but in vectors and without a branch
+        for i in range(count):
+            size, below = sizes[i], 0
+            for j in range((count + 3) & ~3):
+                below += sizes[j] < size
+            found = max(found, size * (below < rank))
+        return found
+    for j in range(rank):
+        least[j] = INFINITY
+    for i in range(count):
+        size = sizes[i]
+        if size < least[rank - 1]:
+            for j in range(rank):
+                least[j], size = min(least[j], size), max(least[j], size)
+    return least[rank - 1]
+
+
 cdef void mark_doubtful(void* context, Workspace* space, i32 first, i32 last) noexcept nogil:
     """A doubt is how far a demand's margins are from overturning the plan."""
-    cdef const Ranking* ranking = <Ranking*>context
-    cdef const Component* part = ranking.part
-    cdef const Subproblem* sub = &part.sub
-    cdef float least[WIDEST]
-    cdef float doubt
-    cdef float* doubts = <float*>space.keys
-    cdef i32 fibre, slot, e, base
-    cdef int j
+    cdef Ranking ranking = (<Ranking*>context)[0]
+    cdef Subproblem sub = ranking.part.sub
+    cdef const u8* chosen = ranking.part.chosen
+    cdef float doubt, limit
+    cdef float* doubts = space.offers
+    cdef float* sizes = space.prices
+    cdef i32 fibre, slot, e, i, base, count
     for fibre in range(first, last):
         base = sub.start[fibre]
-        for j in range(ranking.width):
-            least[j] = INFINITY
-        for slot in range(base, sub.start[fibre + 1]):
-            prefetch(&ranking.margin[sub.twin[coming(sub, slot)]])
-            prefetch(&part.chosen[sub.demand[coming(sub, slot)]])
+        count = sub.start[fibre + 1] - base
+        for i in range(count):
+            slot = base + i
+            prefetch(&ranking.margin[sub.twin[coming(&sub, slot)]])
+            prefetch(&chosen[sub.demand[coming(&sub, slot)]])
             e = sub.demand[slot]
             doubt = ranking.margin[slot] + ranking.margin[sub.twin[slot]] * (sub.twin[slot] != slot)
-            doubt = doubt if part.chosen[e] else -doubt
-            doubt += ranking.jitter * (scramble(ranking.seed + e) >> 48)
-            doubts[slot - base] = doubt
-            doubt = fabs(doubt)
-            if doubt < least[ranking.width - 1]:
-                for j in range(ranking.width):
-                    least[j], doubt = min(least[j], doubt), max(least[j], doubt)
-        for slot in range(base, sub.start[fibre + 1]):
-            if doubts[slot - base] <= least[ranking.width - 1]:
-                ranking.doubtful[<i64>sub.is_head[slot] * sub.demands + sub.demand[slot]] = 1
+            doubt *= 2 * <i32>chosen[e] - 1
+            doubts[i] = doubt + ranking.jitter * <i32>(scramble(ranking.seed + e) >> 48)
+            sizes[i] = fabsf(doubts[i])
+        for i in range(count, count + 3):
+            sizes[i] = INFINITY
+        limit = nth_least(sizes, count, ranking.width)
+        for i in range(count):
+            slot = base + i
+            ranking.doubtful[<i64>sub.is_head[slot] * sub.demands + sub.demand[slot]] = (
+                doubts[i] <= limit
+            )
 
 
 cdef void spend_settled(void* context, int side, i32 first, i32 last) noexcept nogil:
@@ -109,44 +135,99 @@ cdef void spend_settled(void* context, int side, i32 first, i32 last) noexcept n
         )
 
 
-cdef Status build_neighbourhood(
-    Component* part, int width, double jitter, Workers* workers, Arena* arena, Subproblem* sub,
-    u8* chosen,
+cdef Status pick_doubtful(
+    Component* part, double width, double jitter, Workers* workers, Arena* arena, Subproblem* sub
 ) noexcept nogil:
-    """Presolve and link each fibre's `width` most doubtful demands. None may be left.
-
-    `chosen` gets the choice of every other demand, which follows the part's plan or the presolve.
-    """
     cdef const Subproblem* whole = &part.sub
-    cdef i64* slack = <i64*>take_zeros(arena, whole.fibres + PADDING, sizeof(i64))
-    cdef Ranking ranking = Ranking(
-        part, min(width, <int>WIDEST), next_random(&part.random),
-        <float>(jitter * part.scale / 2.0 ** 16),
-        <float*>take(arena, whole.slots, sizeof(float)),
-        <u8*>take_zeros(arena, 2 * <i64>whole.demands, sizeof(u8)), slack,
-    )
-    cdef i32* members = <i32*>take(arena, whole.demands, sizeof(i32))
-    cdef i32* number = new_numbers(whole, arena)
+    cdef Arena scratch = new_arena()
+    cdef i64* slack = <i64*>take_zeros(&scratch, whole.fibres + PADDING, sizeof(i64))
+    cdef Ranking ranking
+    ranking.part, ranking.seed, ranking.slack = part, next_random(&part.random), slack
+    ranking.width = <int>max(1.0, min(width + 0.5, <double>WIDEST))
+    ranking.wide = PARAMETERS.first_wide_fibre
+    if part.round or whole.toll:
+        ranking.wide = PARAMETERS.wide_fibre
+    ranking.jitter = <float>(jitter * part.scale / 2.0 ** 16)
+    ranking.margin = <float*>take(&scratch, whole.slots, sizeof(float))
+    ranking.doubtful = <u8*>take_zeros(&scratch, 2 * <i64>whole.demands, sizeof(u8))
+    cdef i32* members = <i32*>take(&scratch, whole.demands, sizeof(i32))
+    cdef i32* number = new_numbers(whole, &scratch)
     cdef i32 e, count = 0
-    if arena.failed:
-        return NO_MEMORY
-    memcpy(slack, whole.slack, (whole.fibres + 1) * sizeof(i64))
-    if not (
-        for_all_fibres(workers, whole, find_margins, &ranking)
+    cdef Status status = NO_MEMORY if scratch.failed else STOPPED
+    if not scratch.failed:
+        memcpy(slack, whole.slack, (whole.fibres + 1) * sizeof(i64))
+    if (
+        not scratch.failed and for_all_fibres(workers, whole, find_margins, &ranking)
         and for_all_fibres(workers, whole, mark_doubtful, &ranking)
         and pool_sides(
             pool_for_sides(whole, workers.pool), spend_settled, &ranking, whole.demands,
             workers.control,
         )
     ):
-        return STOPPED
-    for e in range(whole.demands):
-        members[count] = e
-        count += ranking.doubtful[e] | ranking.doubtful[<i64>whole.demands + e]
-    memcpy(chosen, part.chosen, whole.demands)
-    cdef Status status = presolve(whole, members, &count, slack, chosen, NULL, workers.control)
-    if status == OK:
+        for e in range(whole.demands):
+            members[count] = e
+            count += ranking.doubtful[e] | ranking.doubtful[<i64>whole.demands + e]
         status = extract(
             whole, members, count, slack, number, arena, sub, workers.pool, workers.control
         )
+    arena_free(&scratch)
     return link(sub, arena, workers.pool, workers.control) if status == OK else status
+
+
+cdef double binomial(int n, int k) noexcept nogil:
+    cdef double ways = 1
+    cdef int i
+    for i in range(k):
+        ways = ways * (n - i) / (i + 1)
+    return ways
+
+
+cdef double count_sets(const Subproblem* sub, i32 fibre) noexcept nogil:
+    """About how many maximal sets a fibre has; or for a wide one, how many would cost as much."""
+    cdef i32 count = sub.start[fibre + 1] - sub.start[fibre]
+    cdef i64 fitting = sub.slack[fibre] // sub.slot_waste[sub.start[fibre] + count // 2]
+    if count > LANE_ITEMS:
+        return <double>PARAMETERS.most_sets * count / 4
+    if sub.toll or 2 * fitting < count:
+        fitting = min(fitting + 1, <i64>count // 2)
+    return binomial(count, <int>min(fitting, <i64>count))
+
+
+cdef double mean_sets(const Subproblem* sub) noexcept nogil:
+    cdef double total = 0
+    cdef i32 fibre = 0, sampled = 0
+    while fibre < sub.fibres:
+        total += count_sets(sub, fibre)
+        fibre += 1 + sub.fibres // SAMPLE
+        sampled += 1
+    return total / sampled
+
+
+cdef Status pick_all(const Subproblem* whole, Arena* arena, Subproblem* sub) noexcept nogil:
+    cdef i32 e
+    sub[0] = whole[0]
+    sub.origin, sub.home = <i32*>take(arena, whole.demands, sizeof(i32)), NULL
+    for e in range(0 if arena.failed else whole.demands):
+        sub.origin[e] = e
+    return NO_MEMORY if arena.failed else OK
+
+
+cdef Status build_neighbourhood(
+    Component* part, double width, double jitter, Workers* workers, Arena* arena,
+    Neighbourhood* near,
+) noexcept nogil:
+    """Each fibre's `width` most doubtful demands; or all, if that costs little more."""
+    cdef const Subproblem* whole = &part.sub
+    cdef int items = <int>min(width, <double>LANE_ITEMS) + 1
+    cdef Status status
+    near.chosen = <u8*>take(arena, whole.demands, sizeof(u8))
+    if arena.failed:
+        return NO_MEMORY
+    memcpy(near.chosen, part.chosen, whole.demands)
+    if mean_sets(whole) <= PARAMETERS.whole_sets * binomial(items, items // 2):
+        status = pick_all(whole, arena, &near.sub)
+    else:
+        status = pick_doubtful(part, width, jitter, workers, arena, &near.sub)
+    if status != OK:
+        return status
+    return bundle_fibres(&near.bundles, &near.sub, PARAMETERS.most_sets, workers, arena)

@@ -1,4 +1,4 @@
-from grooming._core.model.subproblem cimport Subproblem
+from grooming._core.search.state.bundles cimport Bundles
 from grooming._core.search.state.pace cimport Pace
 from grooming._core.search.state.workers cimport Workers
 from grooming._core.support.types cimport Status, i64, u8, u64
@@ -14,5 +14,5 @@ cdef struct Perturbation:  # where a search starts, and small changes to the dem
 
 
 cdef Status propagate(
-    const Subproblem* sub, Perturbation perturbation, Pace pace, Workers* workers, u8* chosen
+    const Bundles* bundles, Perturbation perturbation, Pace pace, Workers* workers, u8* chosen
 ) noexcept nogil

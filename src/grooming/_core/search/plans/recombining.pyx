@@ -1,6 +1,7 @@
 """Merges two plans into one at least as good as either."""
 
 from grooming._core.model.subproblem cimport anchor, join_ends, leave_slack, net_gain, spend
+from grooming._core.search.state.component cimport offer_plan
 from grooming._core.support.arena cimport Arena, arena_free, new_arena, take, take_zeros
 from grooming._core.support.types cimport NO_MEMORY, OK, i32, i64
 from grooming._core.support.union_find cimport find_root
@@ -42,3 +43,11 @@ cdef Status recombine(const Subproblem* sub, const u8* old, u8* new) noexcept no
         new[e] ^= gain[find_root(group, anchor(sub, e))] <= 0
     arena_free(&arena)
     return OK
+
+
+cdef Status merge_plan(Component* part, u8* chosen) noexcept nogil:
+    """Keep what is better in a plan that fits."""
+    cdef Status status = recombine(&part.sub, part.chosen, chosen)
+    if status == OK:
+        offer_plan(part, chosen)
+    return status

@@ -2,9 +2,11 @@
 
 from libc.string cimport memcpy
 
-from grooming._core.model.subproblem cimport Subproblem, value_of
+from grooming._core.model.subproblem cimport Subproblem, greatest_gain, value_of
 from grooming._core.search.state.incumbent cimport Incumbent, post
-from grooming._core.support.types cimport i64, u8, u64
+from grooming._core.support.control cimport Control
+from grooming._core.support.platform cimport i128
+from grooming._core.support.types cimport OK, Status, i64, u8, u64
 
 
 cdef struct Component:
@@ -22,8 +24,12 @@ cdef struct Component:
     i64 total  # of the ceilings; -1 before there are any
     bint certify  # whether the split is wanted after the search
     u64 random
+    double level  # of the next round, whose effort is `growth` ** level times the first's
+    bint sizes_done  # whether a price for each size has no more to give
     int round  # the number done
     i64 work
+    bint insists  # whether the search goes on until a proof or its time limit
+    bint plan_pays  # whether the last round gained more on the plan than on the bound, for its work
     bint stalled
     bint resting  # whether the next round leaves the plan alone
     bint by_aggregates  # whether branching on them has lowered the bound
@@ -47,3 +53,18 @@ cdef inline void offer_bound(Component* part, i64 bound) noexcept nogil:
         if part.incumbent != NULL:
             part.incumbent.bound -= drop
             post(part.incumbent)
+
+
+cdef inline bint is_open(
+    const Component* part, const Control* control, Status status
+) noexcept nogil:
+    """Whether to go on with a part, after a step that ended with this status."""
+    return status == OK and part.value < part.bound and not control.stop
+
+
+cdef inline bint has_headroom(const Component* part) noexcept nogil:
+    """Whether totals stay within 64 bits, with prices of a few times the greatest gain."""
+    return (
+        <i128>(greatest_gain(&part.sub) + part.sub.toll) * part.scale * (part.sub.slots + 1)
+        < <i64>1 << 56
+    )

@@ -1,5 +1,8 @@
 """Runs a schedule of steps, and shortens it to end by a time."""
 
+from libc.math cimport sqrt
+
+from grooming._core.search.state.parameters cimport PARAMETERS
 from grooming._core.support.control cimport Control
 from grooming._core.support.platform cimport now
 
@@ -24,3 +27,8 @@ cdef inline double next_step(Pace* pace) noexcept nogil:
         along = max(along, (now() - pace.began) / pace.span * (pace.step + 1) / pace.step)
     pace.step += 1
     return along
+
+
+cdef inline double momentum_for(const Pace* pace) noexcept nogil:
+    """For a subgradient method: the more steps it has, the longer it remembers."""
+    return max(0.0, 1 - PARAMETERS.friction / sqrt(max(pace.steps, 4)))

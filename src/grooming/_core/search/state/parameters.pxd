@@ -3,51 +3,108 @@ cdef struct Parameters:  # parameters.pyx has each one's value and reason
     double patience
     double progress
     double least_gap
+    double final_level
+    double near_gap
     double gap_patience
     double gap_progress
     int demands_a_thread
     int large
     int few_components
-    int top_level
-    int thorough_level
-    int chain_level
-    int first_width
+    double growth
+    double aim
+    double least_growth
+    double first_growth
+    double top_level
+    double resting_level
+    double local_level
+    double chain_level
+    double bound_share
+    double first_width
+    double small_width
+    double widest_level
     double full_width
-    double width_share
+    double lightpath_share
+    double degree_share
     int wide_fibre
+    int first_wide_fibre
+    double tie_jitter
+    int most_sets
+    double whole_sets
     double first_sweeps
-    double sweep_growth
+    double cheap_sweep
+    double cheapness_power
+    double settling_fibres
+    double late_growth
     double first_plan_time
     double plan_time
-    double tie_jitter
     double relative_noise
     double damping
     double reinforcement
     double toll_reinforcement
     int decoding_rounds
-    int local_width
+    double chain_share
+    double least_local
+    double most_local
+    double local_rate
+    double local_width
     int local_sweeps
     double width_spread
     double jitter_spread
     double loyalty
     double local_noise
-    double chain_share
     int split_sweeps
+    double first_stride
+    double split_stride
     double first_steps
     double step_growth
     double step_cut
     double longest_step
     double longest_decay
     double shortest_step
+    double shortest_decay
     double plain_degree
+    double hurried_crowding
+    double hurried_states
+    int evaluation_states
+    double friction
     double polyak
     double lift
-    double tilt_momentum
-    double clear_pull
     double usage_memory
     double bound_time
     int proof_steps
+    double proof_step
+    double tilt_momentum
+    double clear_pull
+    double first_tilt_rate
+    double tilt_rate_growth
+    double top_tilt_rate
+    int steady_run
+    double tilt_growth
+    double top_tilt
+    double fast_tilt
+    double core_plan
+    double core_steps
+    double core_longest
+    double core_shortest
+    double core_decay
+    double core_lift
+    double evening
+    double evened_margin
+    double many_ties
+    double program_work
+    double first_run
+    double run_growth
+    double longest_run
+    int idle_runs
+    double first_balance
+    double least_balance
+    double balance_speed
+    double closeness
+    int rounding_work
     int branching_size
+    int branching_round
+    double branching_share
+    int least_branching
     int node_steps
     double node_step
     double node_decay
@@ -55,8 +112,13 @@ cdef struct Parameters:  # parameters.pyx has each one's value and reason
     int node_window
     int node_patience
     int fixed_share
-    int box_steps
+    int box_round
     double box_gap
+    int few_sizes
+    int box_steps
+    double box_decay
+    double mean_weight
+    double widest_excess
 
 
 cdef Parameters PARAMETERS  # never changes after the import

@@ -54,10 +54,13 @@ cdef inline void visit_chunk(void* context, i32 chunk, int worker) noexcept nogi
 
 
 cdef inline bint for_fibres(
-    Workers* workers, const Subproblem* sub, i32 first, i32 last, Visit visit, void* context
+    Workers* workers, const i32* start, i32 first, i32 last, Visit visit, void* context
 ) noexcept nogil:
-    """Call `visit` on ranges that cover these fibres. False if told to stop part of the way."""
-    cdef i32 slots = sub.start[last] - sub.start[first]
+    """Call `visit` on ranges that cover these fibres, or bundles, whose slots begin at `start`.
+
+    False if told to stop part of the way.
+    """
+    cdef i32 slots = start[last] - start[first]
     cdef Tour tour
     workers.unpolled += slots + 16
     if workers.unpolled >= POLL_SLOTS:
@@ -69,7 +72,7 @@ cdef inline bint for_fibres(
         visit(context, workers.spaces, first, last)
         return True
     tour = Tour(
-        visit, context, workers.spaces, sub.start, first, last,
+        visit, context, workers.spaces, start, first, last,
         min(slots // CHUNK_SLOTS, <i32>MOST_CHUNKS),
     )
     return pool_run(workers.pool, visit_chunk, &tour, tour.chunks, workers.control)
@@ -78,22 +81,7 @@ cdef inline bint for_fibres(
 cdef inline bint for_all_fibres(
     Workers* workers, const Subproblem* sub, Visit visit, void* context
 ) noexcept nogil:
-    return for_fibres(workers, sub, 0, sub.fibres, visit, context)
-
-
-cdef inline int count_phases(const Subproblem* sub) noexcept nogil:
-    """A sweep takes the fibres in phases, so that each sees what the earlier ones did.
-
-    The two sides of a bipartite graph share no demand. Otherwise neighbours can share a phase, and
-    must then read each other's values from before it.
-    """
-    return 2 if sub.bipartite else 4
-
-
-cdef inline i32 phase_start(const Subproblem* sub, int phase) noexcept nogil:
-    if sub.bipartite and phase == 1:
-        return sub.senders
-    return <i32>(<i64>sub.fibres * phase // count_phases(sub))
+    return for_fibres(workers, sub.start, 0, sub.fibres, visit, context)
 
 
 cdef inline Knapsack knapsack_at(
