@@ -72,9 +72,11 @@ cdef Status run_simple(const Graph* graph, Task* task, Control* control) noexcep
     elif method == MULTICOVER:
         status = multicover(graph, task.chosen, &task.bound, control)
     elif method == ROUNDING:
-        status = rounding(graph, task.chosen, &task.bound, task.options.seed, control)
+        status = rounding(
+            graph, task.chosen, &task.bound, task.options.seed, task.options.threads, control
+        )
     else:
-        status = matching(graph, task.chosen, &task.bound, NULL, control)
+        status = matching(graph, task.chosen, &task.bound, NULL, task.options.threads, control)
     if status != OK or not task.options.polish:
         return status
     status = evaluate(graph, task)

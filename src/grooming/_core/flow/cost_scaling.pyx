@@ -1,4 +1,4 @@
-"""The flow LP behind `matching` and `rounding`, by cost scaling.
+"""Solves the flow LP by cost scaling.
 
 Each refinement reads a few more bits of the weights, and ends with a feasible flow and prices
 that prove it best to within one unit of those bits on each edge:
@@ -15,69 +15,32 @@ The steps of a round return False if told to stop, and the network is then of no
 
 from libc.string cimport memset
 
+from grooming._core.flow.estimate cimport estimate_flow
+from grooming._core.flow.forest cimport tighten_forest
+from grooming._core.flow.network cimport WindowEdge, margin, stops_in_pass
 from grooming._core.flow.push_relabel cimport (
-    BLOCKED, WIDEST_REACH, Arc, FlowNode, drain, start_window,
+    BLOCKED, WIDEST_REACH, Arc, FlowNode, drain, stops_after,
 )
-from grooming._core.support.arena cimport take, take_zeros
 from grooming._core.support.bits cimport bit_length
-from grooming._core.support.control cimport stops_at
-from grooming._core.support.platform cimport prefetch
-from grooming._core.support.types cimport NO_MEMORY, OK, STOPPED, u64
+from grooming._core.support.platform cimport i128, prefetch
+from grooming._core.support.types cimport OK, STOPPED, i32, i64, u64
 
 cdef enum:
     STEP = 4  # bits of the weights that a refinement adds
     FIRST_REACH = 128
-
-
-cdef Status start_network(
-    FlowNetwork* network, const Graph* graph, Arena* arena, Control* control
-) noexcept nogil:
-    """Lay out the edges and nodes, with no flow."""
-    cdef i32 e, fibre, edges = 0, nodes = 0
-    cdef i32* node_of = <i32*>take_zeros(arena, graph.fibres, sizeof(i32))
-    network.demand = <i32*>take(arena, graph.demands, sizeof(i32))
-    network.fibre = <i32*>take(arena, graph.fibres, sizeof(i32))
-    if arena.failed:
-        return NO_MEMORY
-    for e in range(graph.demands):
-        if fits_alone(graph, e):
-            network.demand[edges] = e
-            edges += 1
-            node_of[graph.tail[e]] = node_of[graph.head[e]] = 1
-        if stops_at(e, control):
-            return STOPPED
-    network.senders = 0
-    for fibre in range(graph.fibres):
-        if node_of[fibre]:
-            node_of[fibre], network.fibre[nodes] = nodes, fibre
-            nodes += 1
-            network.senders += fibre < graph.senders
-    network.edges, network.nodes, network.shift = edges, nodes, -1
-    network.tail = <i32*>take(arena, edges, sizeof(i32))
-    network.head = <i32*>take(arena, edges, sizeof(i32))
-    network.size = <i64*>take(arena, edges, sizeof(i64))
-    network.weight = <i128*>take(arena, edges, sizeof(i128))
-    network.flow = <i64*>take_zeros(arena, edges, sizeof(i64))
-    network.spare = <i64*>take(arena, nodes, sizeof(i64))
-    network.price = <i128*>take_zeros(arena, nodes, sizeof(i128))
-    network.candidates = <WindowEdge*>take(arena, edges, sizeof(WindowEdge))
-    start_window(&network.window, arena, nodes, edges)
-    if arena.failed:
-        return NO_MEMORY
-    for e in range(edges):
-        network.tail[e] = node_of[graph.tail[network.demand[e]]]
-        network.head[e] = node_of[graph.head[network.demand[e]]]
-        if stops_in_pass(network, control):
-            return STOPPED
-    return OK
+    WIDENING = 4  # of the reach, after a round that fell short
+    FIRST_WIDENING = 16  # the same in the first refinement: an estimate is far off at a few nodes
+    FOREST_EDGES = 3  # for each node; in a fuller window, few fractional edges are there to stay
 
 
 cdef bint select_edges(FlowNetwork* network, bint reset, Control* control) noexcept nogil:
     """List the window's edges, and count them at each node.
 
     With `reset`, first fill or empty every edge by the sign of its margin, whatever the limits.
+    Only the tight edges of the forest keep their flow, so that no cycle has length 0.
     """
     cdef FlowNode* nodes = network.window.nodes
+    cdef const i32* upward = network.upward
     cdef i32 e, count = 0, width = 2 * network.reach + 1
     cdef i64 change
     cdef i128 gain
@@ -85,7 +48,9 @@ cdef bint select_edges(FlowNetwork* network, bint reset, Control* control) noexc
     for e in range(network.edges):
         gain = margin(network, e)
         change = (network.size[e] & -<i64>(gain >= 0)) - network.flow[e]
-        if reset and change:
+        if reset and change and not (
+            -1 <= gain <= 0 and e in (upward[network.tail[e]], upward[network.head[e]])
+        ):
             network.flow[e] += change
             network.spare[network.tail[e]] -= change
             network.spare[network.head[e]] -= change
@@ -187,19 +152,8 @@ cdef bint close_window(FlowNetwork* network, bint* settled, Control* control) no
     return True
 
 
-cdef bint refine(FlowNetwork* network, Control* control) noexcept nogil:
-    """Solve the LP to the next precision; `shift` must not be 0. False if told to stop."""
-    cdef i128 bits = 0
-    cdef i32 i
-    if network.shift < 0:
-        for i in range(network.edges):
-            bits |= network.weight[i]
-        network.shift = 64 + bit_length(<u64>(bits >> 64)) if bits >> 64 else bit_length(<u64>bits)
-        network.reach = FIRST_REACH
-    cdef int step = min(network.shift, <int>STEP)
-    network.shift -= step
-    for i in range(network.nodes):
-        network.price[i] <<= step
+cdef bint settle(FlowNetwork* network, int widening, Control* control) noexcept nogil:
+    """Solve the LP to the precision of `shift`, from any flow and prices."""
     cdef bint reset = True, settled = False
     while not settled:
         # Skipping small deficits can raise prices too far, so the last rounds do not.
@@ -215,8 +169,41 @@ cdef bint refine(FlowNetwork* network, Control* control) noexcept nogil:
             return False
         reset = False
         if not settled:
-            network.reach = min(4 * network.reach, <i32>WIDEST_REACH)
+            network.reach = <i32>min(<i64>widening * network.reach, <i64>WIDEST_REACH)
     # In a window that is nearly a forest, prices drift far and a wider reach brings in little.
     if 2 * <i64>network.candidate_count <= 3 * <i64>network.nodes:
         network.reach = min(2 * network.reach, <i32>WIDEST_REACH)
     return True
+
+
+cdef bint refine(FlowNetwork* network, Control* control) noexcept nogil:
+    """Solve the LP to the next precision; `shift` must not be 0. False if told to stop."""
+    cdef int step = min(network.shift, <int>STEP)
+    cdef i32 v
+    network.shift -= step
+    for v in range(network.nodes):
+        network.price[v] <<= step
+    if network.candidate_count > FOREST_EDGES * <i64>network.nodes:
+        memset(network.upward, 0xFF, network.nodes * sizeof(i32))
+    elif not tighten_forest(network, control):
+        return False
+    return settle(network, WIDENING, control)
+
+
+cdef Status first_refinement(FlowNetwork* network, int threads, Control* control) noexcept nogil:
+    """From an estimate if the network repays one, and otherwise from the weights' top bits."""
+    cdef i128 bits = 0
+    cdef i32 e
+    network.reach = FIRST_REACH
+    memset(network.upward, 0xFF, network.nodes * sizeof(i32))
+    cdef Status status = estimate_flow(network, threads, control)
+    if status != OK:
+        return status
+    if network.shift < 0:
+        for e in range(network.edges):
+            bits |= network.weight[e]
+        network.shift = 64 + bit_length(<u64>(bits >> 64)) if bits >> 64 else bit_length(<u64>bits)
+        network.shift = max(0, network.shift - STEP)
+    status = OK if settle(network, FIRST_WIDENING, control) else STOPPED
+    network.reach = FIRST_REACH
+    return status

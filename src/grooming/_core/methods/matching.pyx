@@ -7,8 +7,9 @@ maximum-weight b-matching.
 
 from libc.string cimport memset
 
-from grooming._core.flow.cost_scaling cimport (
-    FlowNetwork, fits_alone, margin, potential, refine, start_network, stops_in_pass,
+from grooming._core.flow.cost_scaling cimport first_refinement, refine
+from grooming._core.flow.network cimport (
+    FlowNetwork, fits_alone, margin, potential, start_network, stops_in_pass,
 )
 from grooming._core.methods.greedy cimport greedy
 from grooming._core.model.graph cimport chosen_units, waste_of
@@ -118,7 +119,8 @@ cdef i64 find_offset(const FlowNetwork* network, int bits, u8* spoilt) noexcept 
 
 
 cdef Status match(
-    const Graph* graph, const i32* limits, u8* chosen, i64* prices, Arena* arena, Control* control
+    const Graph* graph, const i32* limits, u8* chosen, i64* prices, int threads, Arena* arena,
+    Control* control,
 ) noexcept nogil:
     cdef FlowNetwork network
     cdef Status status = start_network(&network, graph, arena, control)
@@ -137,12 +139,15 @@ cdef Status match(
     for v in range(network.nodes):
         network.spare[v] = limits[network.fibre[v]]
     cdef i64 price, offset = -1
-    while offset < 0:
-        if not refine(&network, control):
-            return STOPPED
+    status = first_refinement(&network, threads, control)
+    while status == OK:
         bits = extra - network.shift
-        if bits >= 0:
-            offset = find_offset(&network, bits, spoilt)
+        offset = find_offset(&network, bits, spoilt) if bits >= 0 else -1
+        if offset >= 0:
+            break
+        status = OK if refine(&network, control) else STOPPED
+    if status != OK:
+        return status
     memset(chosen, 0, graph.demands)
     for e in range(network.edges):
         chosen[network.demand[e]] = <u8>network.flow[e]
@@ -154,7 +159,7 @@ cdef Status match(
 
 
 cdef Status matching(
-    const Graph* graph, u8* chosen, i64* bound, i64* prices, Control* control
+    const Graph* graph, u8* chosen, i64* bound, i64* prices, int threads, Control* control
 ) noexcept nogil:
     """The best plan, whose value is also the bound. If not `is_matching`, what `greedy` gives.
 
@@ -170,7 +175,7 @@ cdef Status matching(
     if prices != NULL:
         memset(prices, 0, graph.fibres * sizeof(i64))
     if found:
-        status = match(graph, limits, chosen, prices, &arena, control)
+        status = match(graph, limits, chosen, prices, threads, &arena, control)
         if status == OK:
             bound[0] = chosen_units(graph, chosen)
     elif control.stop:

@@ -106,7 +106,8 @@ cdef Status match(const Graph* graph, Task* task, Control* control, Arena* arena
     cdef i64 gain, waste, share, bound
     cdef i32 e, up, down
     cdef Status status = NO_MEMORY if arena.failed else matching(
-        graph, chosen, &bound, NULL if task.shares == NULL else prices, control
+        graph, chosen, &bound, NULL if task.shares == NULL else prices, task.options.threads,
+        control,
     )
     if status != OK:
         return status

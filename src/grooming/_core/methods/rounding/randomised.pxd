@@ -4,5 +4,5 @@ from grooming._core.support.types cimport Status, i64, u8, u64
 
 
 cdef Status rounding(
-    const Graph* graph, u8* chosen, i64* bound, u64 seed, Control* control
+    const Graph* graph, u8* chosen, i64* bound, u64 seed, int threads, Control* control
 ) noexcept nogil

@@ -2,9 +2,8 @@
 
 from libc.string cimport memset
 
-from grooming._core.flow.cost_scaling cimport (
-    FlowNetwork, margin, refine, start_network, stops_in_pass,
-)
+from grooming._core.flow.cost_scaling cimport first_refinement, refine
+from grooming._core.flow.network cimport FlowNetwork, margin, start_network, stops_in_pass
 from grooming._core.flow.push_relabel cimport VISIT, stops_after
 from grooming._core.methods.rounding.shifting cimport shift_flow
 from grooming._core.model.graph cimport waste_of
@@ -65,38 +64,41 @@ cdef i128 dual_value(
     return total
 
 
-cdef bint solve_lp(
-    const Graph* graph, FlowNetwork* network, i64* bound, Control* control
+cdef bint is_precise(
+    const Graph* graph, FlowNetwork* network, int bits, i64* bound, Control* control
 ) noexcept nogil:
-    """Refine until the floor of the LP's value is certain, or the doubt is below the tolerance."""
+    """With `bits` after the point: is the LP value's floor certain, or the doubt tolerable?"""
+    cdef i128 unsure = doubt(network, control)
+    if bits < 0 or unsure >> bits:
+        return False
+    cdef i128 dual = dual_value(graph, network, bits, control)
+    bound[0] = <i64>(dual >> bits)
+    return (
+        network.shift == 0
+        or (unsure << TOLERANCE) >> bits == 0
+        or (unsure << TOLERANCE <= dual and (dual - unsure) >> bits == bound[0])
+    )
+
+
+cdef Status solve_lp(
+    const Graph* graph, FlowNetwork* network, i64* bound, int threads, Control* control
+) noexcept nogil:
     cdef i64 total = 0
     cdef i32 e, v
-    cdef i128 dual, unsure
     for e in range(network.edges):
         total += graph.units[network.demand[e]]
-    cdef int bits, point = min(<int>FINEST, 124 - bit_length(total))
+    cdef int point = min(<int>FINEST, 124 - bit_length(total))
     for e in range(network.edges):
         network.size[e] = waste_of(graph, network.demand[e])
         network.weight[e] = (<i128>graph.units[network.demand[e]] << point) // network.size[e]
         if stops_after(&network.window, VISIT, control):
-            return False
+            return STOPPED
     for v in range(network.nodes):
         network.spare[v] = graph.slack[network.fibre[v]]
-    while not control.stop and refine(network, control):
-        bits, unsure = point - network.shift, doubt(network, control)
-        if bits < 0 or unsure >> bits:
-            continue
-        dual = dual_value(graph, network, bits, control)
-        if control.stop:
-            break
-        bound[0] = <i64>(dual >> bits)
-        if (
-            network.shift == 0
-            or (unsure << TOLERANCE) >> bits == 0
-            or (unsure << TOLERANCE <= dual and (dual - unsure) >> bits == bound[0])
-        ):
-            return True
-    return False
+    cdef Status status = first_refinement(network, threads, control)
+    while status == OK and not is_precise(graph, network, point - network.shift, bound, control):
+        status = OK if not control.stop and refine(network, control) else STOPPED
+    return STOPPED if control.stop else status
 
 
 cdef inline i32 parent_of(const FlowNetwork* network, const i32* marked, i32 e) noexcept nogil:
@@ -154,7 +156,8 @@ cdef Status select(
 
 
 cdef Status round_lp(
-    const Graph* graph, u8* chosen, i64* bound, u64 seed, Arena* arena, Control* control
+    const Graph* graph, u8* chosen, i64* bound, u64 seed, int threads, Arena* arena,
+    Control* control,
 ) noexcept nogil:
     cdef FlowNetwork network
     cdef Status status = start_network(&network, graph, arena, control)
@@ -169,19 +172,19 @@ cdef Status round_lp(
     bound[0] = 0
     if network.edges == 0:
         return OK
-    if not solve_lp(graph, &network, bound, control):
-        return STOPPED
-    status = shift_flow(&network, noted, control)
+    status = solve_lp(graph, &network, bound, threads, control)
+    if status == OK:
+        status = shift_flow(&network, noted, control)
     if status == OK:
         status = select(&network, noted, state, trail, seed, chosen, control)
     return status
 
 
 cdef Status rounding(
-    const Graph* graph, u8* chosen, i64* bound, u64 seed, Control* control
+    const Graph* graph, u8* chosen, i64* bound, u64 seed, int threads, Control* control
 ) noexcept nogil:
     """The bound is the floor of the LP's value, over the demands that fit alone."""
     cdef Arena arena = new_arena()
-    cdef Status status = round_lp(graph, chosen, bound, seed, &arena, control)
+    cdef Status status = round_lp(graph, chosen, bound, seed, threads, &arena, control)
     arena_free(&arena)
     return status

@@ -1,4 +1,4 @@
-from grooming._core.flow.cost_scaling cimport FlowNetwork
+from grooming._core.flow.network cimport FlowNetwork
 from grooming._core.support.control cimport Control
 from grooming._core.support.types cimport Status, i32
 

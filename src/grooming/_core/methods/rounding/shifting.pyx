@@ -6,7 +6,7 @@ changes no profit, and moving it along a path earns the difference of the two en
 
 from libc.string cimport memcpy, memset
 
-from grooming._core.flow.cost_scaling cimport potential, stops_in_pass
+from grooming._core.flow.network cimport potential, stops_in_pass
 from grooming._core.methods.rounding.link_cut cimport (
     LinkCutForest, SplayNode, cut_spent, flip, make_root, move, new_item, new_node, path_from_root,
 )
