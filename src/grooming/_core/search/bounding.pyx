@@ -15,7 +15,7 @@ from grooming._core.search.bound.patterns cimport count_classes, split_by_sizes
 from grooming._core.search.bound.trees cimport is_tree
 from grooming._core.search.effort cimport count_chosen, descent_for, grown, sweeps_for
 from grooming._core.search.plans.fractions cimport round_fractions
-from grooming._core.search.state.component cimport has_headroom, is_open
+from grooming._core.search.state.component cimport has_headroom, is_open, regret
 from grooming._core.search.state.pace cimport new_pace
 from grooming._core.search.state.parameters cimport PARAMETERS
 from grooming._core.support.arena cimport Arena, arena_free, new_arena, take
@@ -44,12 +44,15 @@ cdef Status descend_in(
     Component* part, const Neighbourhood* near, Workers* workers, double level
 ) noexcept nogil:
     """Move the best split on a neighbourhood's demands, and have the others follow."""
-    cdef double decay = pow(PARAMETERS.core_decay, level)
+    cdef double first = PARAMETERS.core_longest / pow(PARAMETERS.core_decay, level)
+    cdef double typical = near.sub.gain[near.sub.demands // 2]
+    if level == 0:
+        first = min(first, PARAMETERS.core_regrets * regret(part) / typical)
     cdef int steps = sweeps_for(near, PARAMETERS.core_steps, level)
     cdef i64 before = part.total
     memcpy(part.latest, part.split, part.sub.demands * sizeof(i64))
     cdef Status status = descend_core(
-        part, &near.bundles, PARAMETERS.core_longest / decay, PARAMETERS.core_shortest / decay,
+        part, &near.bundles, first, first * PARAMETERS.core_shrink,
         new_pace(workers.control, steps, PARAMETERS.plan_time), workers,
     )
     if status == OK:

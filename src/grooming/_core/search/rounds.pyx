@@ -60,7 +60,7 @@ cdef bint has_stalled(const Round* round, const Component* part, i64 before) noe
     cdef double gap = part.bound - part.value, narrow = round.least * part.bound
     if part.work <= round.patience * min(part.sub.slots, PARAMETERS.large):
         return False
-    if 0 < shortfall(part) < PARAMETERS.near_gap:
+    if 0 < shortfall(part) < PARAMETERS.near_gap / (1 + part.work / PARAMETERS.long_work):
         narrow = 0
     elif part.level >= PARAMETERS.final_level and gap < narrow:
         return True

@@ -7,18 +7,13 @@ from grooming._core.search.plans.chains cimport follow_chains
 from grooming._core.search.plans.neighbourhood cimport build_neighbourhood
 from grooming._core.search.plans.propagation cimport Perturbation, propagate
 from grooming._core.search.plans.recombining cimport merge_plan
-from grooming._core.search.state.component cimport is_open
+from grooming._core.search.state.component cimport is_open, regret
 from grooming._core.search.state.pace cimport new_pace
 from grooming._core.search.state.parameters cimport PARAMETERS
 from grooming._core.search.state.workers cimport work_done
 from grooming._core.support.arena cimport Arena, arena_free, new_arena, take
 from grooming._core.support.random cimport next_random, next_uniform
 from grooming._core.support.types cimport NO_MEMORY, OK, i32, u8
-
-
-cdef inline double regret(const Component* part) noexcept nogil:
-    """The gap at an average fibre."""
-    return <double>(part.bound - part.value) / part.sub.fibres
 
 
 cdef Status replan(

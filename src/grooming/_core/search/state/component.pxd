@@ -62,6 +62,11 @@ cdef inline bint is_open(
     return status == OK and part.value < part.bound and not control.stop
 
 
+cdef inline double regret(const Component* part) noexcept nogil:
+    """The gap at an average fibre."""
+    return <double>(part.bound - part.value) / part.sub.fibres
+
+
 cdef inline bint has_headroom(const Component* part) noexcept nogil:
     """Whether totals stay within 64 bits, with prices of a few times the greatest gain."""
     return (

@@ -5,6 +5,7 @@ cdef struct Parameters:  # parameters.pyx has each one's value and reason
     double least_gap
     double final_level
     double near_gap
+    double long_work
     double gap_patience
     double gap_progress
     int demands_a_thread
@@ -85,8 +86,9 @@ cdef struct Parameters:  # parameters.pyx has each one's value and reason
     double core_plan
     double core_steps
     double core_longest
-    double core_shortest
     double core_decay
+    double core_regrets
+    double core_shrink
     double core_lift
     double evening
     double evened_margin

@@ -9,7 +9,9 @@ PARAMETERS.progress = 0.3
 # A narrower gap counts as this one, so its last slivers do not prolong it.
 PARAMETERS.least_gap = 0.003
 PARAMETERS.final_level = 1.9  # the first at which a gap as narrow as that ends the search
-PARAMETERS.near_gap = 3.5  # times the gap asked for: one within this is still worth its slivers
+PARAMETERS.near_gap = 4  # times the gap asked for: one within this is still worth its slivers
+# Some seconds' worth: a search that has done this much is half as tempted.
+PARAMETERS.long_work = 8e8
 PARAMETERS.gap_patience = 10  # with `gap`, times the patience: the user asked for that gap
 PARAMETERS.gap_progress = 0.075  # in place of `progress` then
 
@@ -123,8 +125,9 @@ PARAMETERS.fast_tilt = 4  # in steps: a speed at which any pull against the tilt
 PARAMETERS.core_plan = 2
 PARAMETERS.core_steps = 24  # at level 0; they grow as the sweeps do
 PARAMETERS.core_longest = 0.05  # the first step at level 0
-PARAMETERS.core_shortest = 0.005  # the last
-PARAMETERS.core_decay = 1.6  # divides both at each level
+PARAMETERS.core_decay = 1.6  # divides that at each level
+PARAMETERS.core_regrets = 3.5  # the most that the first is, in average fibres' gaps
+PARAMETERS.core_shrink = 0.1  # the last step over the first
 PARAMETERS.core_lift = 0.15  # as `lift`
 # The share of the difference between its ends' margins that a demand moves.
 PARAMETERS.evening = 0.6
