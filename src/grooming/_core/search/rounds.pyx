@@ -60,9 +60,10 @@ cdef bint has_stalled(const Round* round, const Component* part, i64 before) noe
     cdef double gap = part.bound - part.value, narrow = round.least * part.bound
     if part.work <= round.patience * min(part.sub.slots, PARAMETERS.large):
         return False
-    if 0 < shortfall(part) < PARAMETERS.near_gap / (1 + part.work / PARAMETERS.long_work):
+    cdef bint is_long = part.work > PARAMETERS.long_work
+    if 0 < shortfall(part) < PARAMETERS.near_gap / (1 + is_long):
         narrow = 0
-    elif part.level >= PARAMETERS.final_level and gap < narrow:
+    elif gap < narrow and (is_long or part.level >= PARAMETERS.final_level):
         return True
     return before - gap < round.progress * max(<double>before, narrow)
 

@@ -10,8 +10,8 @@ PARAMETERS.progress = 0.3
 PARAMETERS.least_gap = 0.003
 PARAMETERS.final_level = 1.9  # the first at which a gap as narrow as that ends the search
 PARAMETERS.near_gap = 4  # times the gap asked for: one within this is still worth its slivers
-# Some seconds' worth: a search that has done this much is half as tempted.
-PARAMETERS.long_work = 8e8
+# Seconds' worth: past it any level is final, and a gap must be twice as near.
+PARAMETERS.long_work = 3e8
 PARAMETERS.gap_patience = 10  # with `gap`, times the patience: the user asked for that gap
 PARAMETERS.gap_progress = 0.075  # in place of `progress` then
 
