@@ -43,7 +43,9 @@ def test_it_reaches_and_proves_the_optimum(cases, tune, settings):
             assert branch(piece, problem, start, 10**15) == (optimum, optimum), problem
 
 
-@pytest.mark.parametrize("settings", [{}, {**SETTINGS[2], "box_steps": 8}], ids=["usual", "weak"])
+@pytest.mark.parametrize(
+    "settings", [{"box_steps": 60}, {**SETTINGS[2], "box_steps": 8}], ids=["good", "weak"]
+)
 def test_boxes_of_aggregates_reach_and_prove_the_optimum(cases, tune, settings):
     tune(**settings)
     for piece, problem, optimum, starts in cases:
@@ -68,7 +70,8 @@ def test_boxes_with_a_tier_for_each_size_prove_the_optimum(probe, tune, duplex):
             assert found == (problem.best(),) * 2, problem
 
 
-def test_boxes_bound_the_optimum_at_any_budget(cases):
+def test_boxes_bound_the_optimum_at_any_budget(cases, tune):
+    tune(box_steps=120)
     lowered = 0
     for piece, problem, optimum, starts in cases[:40]:
         for budget in (1, 30_000, 100_000):
