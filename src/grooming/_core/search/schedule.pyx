@@ -97,6 +97,7 @@ cdef bint may_branch(const Component* part) noexcept nogil:
 
 cdef Status improve(Component* part, Workers* workers) noexcept nogil:
     cdef double level = min(part.level, PARAMETERS.top_level)
+    cdef double share = max(PARAMETERS.branching_share - part.round, PARAMETERS.late_branching)
     cdef i64 budget, began = work_done(workers)
     cdef Status status = OK
     if part.round < TREE_ROUNDS and is_tree(&part.sub):
@@ -112,7 +113,7 @@ cdef Status improve(Component* part, Workers* workers) noexcept nogil:
         and part.bound < bound
     )
     if is_open(part, workers.control, status) and may_branch(part):
-        budget = <i64>(PARAMETERS.branching_share * (work_done(workers) - began))
+        budget = <i64>(share * (work_done(workers) - began))
         budget = min(budget + PARAMETERS.least_branching, 1LL << 40)
         status = branch(part, workers, budget << min(part.round, <int>MOST_DOUBLINGS) // 2)
     part.round += 1

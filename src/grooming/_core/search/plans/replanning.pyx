@@ -53,6 +53,7 @@ cdef inline double spread(Component* part, double most) noexcept nogil:
 cdef Status search_once(Component* part, Workers* workers, double width) noexcept nogil:
     cdef Arena arena = new_arena()
     cdef Neighbourhood near
+    cdef bint chains = part.level >= PARAMETERS.local_chain_level
     cdef double jitter = regret(part) / 2 * spread(part, PARAMETERS.jitter_spread)
     cdef double loyalty = jitter * PARAMETERS.loyalty / spread(part, PARAMETERS.jitter_spread)
     width *= spread(part, PARAMETERS.width_spread) / sqrt(PARAMETERS.width_spread)
@@ -60,7 +61,7 @@ cdef Status search_once(Component* part, Workers* workers, double width) noexcep
         part, max(width, PARAMETERS.local_width), jitter, workers, &arena, &near
     )
     if status == OK:
-        status = replan(part, &near, workers, Replan(PARAMETERS.local_sweeps, loyalty, 1, False))
+        status = replan(part, &near, workers, Replan(PARAMETERS.local_sweeps, loyalty, 1, chains))
     arena_free(&arena)
     return status
 

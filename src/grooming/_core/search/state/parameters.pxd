@@ -19,6 +19,7 @@ cdef struct Parameters:  # parameters.pyx has each one's value and reason
     double resting_level
     double local_level
     double chain_level
+    double local_chain_level
     double bound_share
     double first_width
     double small_width
@@ -106,6 +107,7 @@ cdef struct Parameters:  # parameters.pyx has each one's value and reason
     int branching_size
     int branching_round
     double branching_share
+    double late_branching
     int least_branching
     int node_steps
     double node_step

@@ -32,6 +32,7 @@ PARAMETERS.top_level = 5
 PARAMETERS.resting_level = 2
 PARAMETERS.local_level = 2.4  # the first with local searches, which are slow to pay
 PARAMETERS.chain_level = 3  # the first with chains, which run on one thread
+PARAMETERS.local_chain_level = 4  # the same for local searches
 # Times the plan's work, that the bound may take if it has gained more for it.
 PARAMETERS.bound_share = 4
 
@@ -152,7 +153,8 @@ PARAMETERS.rounding_work = 400  # of chains, for each slot that it leaves fracti
 # The most demands at round 0, doubling each round: a node costs a pass.
 PARAMETERS.branching_size = 400
 PARAMETERS.branching_round = 3  # from which a search that insists branches at any size
-PARAMETERS.branching_share = 6  # times the rest of the round's work, doubling every other round
+PARAMETERS.branching_share = 6  # times the rest of round 0's work; one less each round
+PARAMETERS.late_branching = 1  # the least that this falls to. It also doubles every other round.
 PARAMETERS.least_branching = 20000  # work besides, which proves most tiny components
 PARAMETERS.node_steps = 36  # of the bound at a node
 PARAMETERS.node_step = 0.05  # the first of them; short, as the parent's split is nearly right
