@@ -14,7 +14,7 @@ pytestmark = [
 ]
 
 SCRIPT = """
-import json, resource
+import ctypes, json, resource
 import numpy as np
 from scipy import sparse
 from grooming import Costs, Groomer, Instance, assign_wavelengths, generate, solve, solve_batch
@@ -50,11 +50,19 @@ calls = {
 }
 usual = resource.getrlimit(resource.RLIMIT_AS)
 messages = {name: [] for name in calls}
+def pages():
+    with open("/proc/self/statm") as sizes:
+        return int(sizes.read().split()[0])
+def fill_holes(malloc=ctypes.CDLL(None).malloc):
+    # Until the heap has to grow, or its free blocks might serve a whole kernel.
+    before = pages()
+    while pages() <= before:
+        malloc(4000)
 for name, call in calls.items():
     expected, answer, room = call(), None, 0
+    fill_holes()
     while answer is None:
-        with open("/proc/self/statm") as sizes:
-            used = int(sizes.read().split()[0]) * resource.getpagesize()
+        used = pages() * resource.getpagesize()
         room += 32_768 + room // 8
         try:
             try:
@@ -72,6 +80,7 @@ print(json.dumps(messages))
 def test_a_failed_allocation_is_a_memory_error_and_harms_nothing():
     # Left to itself, glibc would serve the kernels from memory that it already holds.
     environment = {**os.environ, "MALLOC_MMAP_THRESHOLD_": "4096", "MALLOC_TRIM_THRESHOLD_": "0"}
+    environment["MALLOC_TOP_PAD_"] = "0"
     done = subprocess.run(
         [sys.executable, "-c", SCRIPT], capture_output=True, text=True, env=environment
     )
