@@ -44,7 +44,9 @@ def test_it_reaches_and_proves_the_optimum(cases, tune, settings):
 
 
 @pytest.mark.parametrize(
-    "settings", [{"box_steps": 60}, {**SETTINGS[2], "box_steps": 8}], ids=["good", "weak"]
+    "settings",
+    [{"box_steps": 60, "tier_steps": 1}, {**SETTINGS[2], "box_steps": 8}],
+    ids=["good", "weak"],
 )
 def test_boxes_of_aggregates_reach_and_prove_the_optimum(cases, tune, settings):
     tune(**settings)
@@ -71,7 +73,7 @@ def test_boxes_with_a_tier_for_each_size_prove_the_optimum(probe, tune, duplex):
 
 
 def test_boxes_bound_the_optimum_at_any_budget(cases, tune):
-    tune(box_steps=120)
+    tune(tier_steps=1)
     lowered = 0
     for piece, problem, optimum, starts in cases[:40]:
         for budget in (1, 30_000, 100_000):

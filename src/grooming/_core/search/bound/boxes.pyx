@@ -20,6 +20,8 @@ from grooming._core.support.types cimport NO_MEMORY, OK, i32
 cdef enum:
     MOST_BOXES = 48
 
+cdef i64 NO_TIER = 1LL << 62  # more than any gain
+
 
 cdef struct Leaf:
     Box box
@@ -31,7 +33,8 @@ cdef struct Leaf:
 cdef Status bound_leaf(Component* part, Workers* workers, Leaf* leaf) noexcept nogil:
     cdef Arena arena = new_arena()
     cdef Dual dual
-    cdef int step, steps = PARAMETERS.box_steps
+    cdef bint tiered = leaf.box.least_gain[1] < NO_TIER
+    cdef int step, steps = PARAMETERS.box_steps * (PARAMETERS.tier_steps if tiered else 1)
     cdef Status status = open_boxed_dual(
         &dual, &part.sub, part.scale, leaf.split, &leaf.box, workers, &arena
     )
@@ -48,6 +51,15 @@ cdef Status bound_leaf(Component* part, Workers* workers, Leaf* leaf) noexcept n
         read_split(&dual, leaf.split)
     arena_free(&arena)
     return status
+
+
+cdef Status search_leaf(Component* part, Workers* workers, Leaf* leaf, i64 until) noexcept nogil:
+    """Bound a leaf again; and unless that closes much of its gap, branch on its demands."""
+    cdef i64 before = leaf.bound
+    cdef Status status = bound_leaf(part, workers, leaf)
+    if status != OK or before - leaf.bound > PARAMETERS.box_progress * (before - part.value):
+        return status
+    return search_tree(part, workers, leaf.split, &leaf.box, &leaf.bound, until)
 
 
 cdef int most_fractional(const Leaf* leaf) noexcept nogil:
@@ -92,7 +104,7 @@ cdef void open_box(const Subproblem* sub, Box* box) noexcept nogil:
     cdef i32 e, sizes = 1
     cdef int j
     for j in range(1, TIERS):
-        box.least_gain[j] = 1LL << 62
+        box.least_gain[j] = NO_TIER
     for e in range(1, sub.demands):
         sizes += sub.gain[e] != sub.gain[e - 1]
     j = 1
@@ -132,7 +144,7 @@ cdef Status branch_on_aggregates(Component* part, Workers* workers, i64 budget) 
             break
         i = most_fractional(top)
         if i < 0 or count == MOST_BOXES:
-            status = search_tree(part, workers, top.split, &top.box, &top.bound, until)
+            status = search_leaf(part, workers, top, until)
         else:
             status = cut(part, workers, top, &leaves[count], i)
             count += 1

@@ -146,7 +146,7 @@ cdef bint run_steps(
     cdef const Subproblem* sub = bundles.sub
     cdef double typical = sub.gain[sub.demands // 2] * bundles.scale
     cdef double step, along = next_step(&pace), momentum = momentum_for(&pace)
-    cdef Tilt tilt = new_tilt()
+    cdef Tilt tilt = new_tilt(True)
     cdef i64 pull, disputes
     cdef i32 b
     dual.momentum, dual.tilt = <float>momentum, 0

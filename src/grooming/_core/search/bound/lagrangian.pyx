@@ -195,7 +195,8 @@ cdef Status start(
     dual.push[sub.fibres] = 0
     dual.last = dual.best = NULL
     dual.next = &dual.points[0]
-    dual.tilt, dual.tilting, dual.agreed = 0, new_tilt(), False
+    # In a box, a steady pull is the multipliers' to answer.
+    dual.tilt, dual.tilting, dual.agreed = 0, new_tilt(not dual.boxed), False
     if not for_all_fibres(workers, sub, open_fibres, dual):
         return STOPPED
     accept(dual)
@@ -298,7 +299,8 @@ cdef bint advance(
     typical = (gain / count if count else greatest_gain(sub)) * <double>dual.scale
     # Without two sides, both ends of each dispute were counted.
     count = (count if sub.bipartite else count / 2) + norm
-    step = min(longest, PARAMETERS.polyak * <double>(dual.last.total - target) / (typical * count))
+    step = PARAMETERS.box_polyak if dual.boxed else PARAMETERS.polyak
+    step = min(longest, step * <double>(dual.last.total - target) / (typical * count))
     step = max(step, 4 / typical) * (1 - momentum)
     dual.step, dual.momentum = <float>step, <float>momentum
     dual.lift = <float>(PARAMETERS.lift * step * typical)

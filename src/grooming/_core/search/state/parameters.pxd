@@ -120,6 +120,9 @@ cdef struct Parameters:  # parameters.pyx has each one's value and reason
     double box_gap
     int few_sizes
     int box_steps
+    int tier_steps
+    double box_polyak
+    double box_progress
     double box_decay
     double mean_weight
     double widest_excess
