@@ -64,9 +64,11 @@ def results(path):
     return {row["id"]: {**row, "seconds": None} for row in read_table(path)}
 
 
-def test_a_bad_address_is_named(tmp_path):
+def test_a_bad_address_is_named_and_leaves_no_client_open(tmp_path):
+    before = set(threading.enumerate())
     with pytest.raises(GroomingError, match="cannot reach a Dask scheduler at nonsense://"):
         run_grid(Grid(families="half"), tmp_path / "runs.csv", dask="nonsense://127.0.0.1:1")
+    assert "IO loop" not in {thread.name for thread in set(threading.enumerate()) - before}
 
 
 @pytest.mark.filterwarnings("ignore:the Dask cluster has no workers")

@@ -37,12 +37,7 @@ def run_on_dask(jobs: Iterator[Job], address: str) -> Generator[Row, None, None]
     Dask itself moves a job off a dead worker, and gives up on it after a few. The job may only
     have been waiting behind the one at fault, so it gets a last try at the end, alone.
     """
-    distributed = require_dask()
-    try:
-        client = distributed.Client(address, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise GroomingError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client, _reporting_loss(client):
+    with _connected(address) as client, _reporting_loss(client):
         _check(client)
         suspects = []
         for job, outcome in _outcomes(client, jobs):
@@ -53,6 +48,27 @@ def run_on_dask(jobs: Iterator[Job], address: str) -> Generator[Row, None, None]
         for suspect in suspects:
             for job, outcome in _outcomes(client, iter([suspect])):
                 yield failure(job, outcome) if isinstance(outcome, str) else outcome
+
+
+@contextlib.contextmanager
+def _connected(address: str) -> Iterator[Any]:
+    """A client that is closed afterwards, even if it never connects.
+
+    The garbage collector would close one that was left half open, and that deadlocks if it runs
+    while another client starts.
+    """
+    kind = require_dask().Client
+    client = kind.__new__(kind)
+    try:
+        client.__init__(address, set_as_default=False)
+    except BaseException as error:
+        with contextlib.suppress(Exception):
+            client.close()
+        if not isinstance(error, (OSError, ValueError)):
+            raise
+        raise GroomingError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        yield client
 
 
 def _check(client: Any) -> None:
