@@ -1,6 +1,7 @@
 """Dynamic programming outwards from a relaxation's base, over the sets that none dominates."""
 
 from grooming._core.knapsack.relaxation cimport mark_base
+from grooming._core.knapsack.table cimport tabulate
 from grooming._core.knapsack.workspace cimport STEPS_A_STATE, State, Step
 from grooming._core.support.bits cimport bit_length
 from grooming._core.support.control cimport should_stop
@@ -142,6 +143,8 @@ cdef i64 expand(Workspace* space, i32 doubtful, i64 best, u8* taken) noexcept no
     cdef i64 ceiling = 0, effort = 0, polled = 0, gap = space.relaxed - best
     cdef i64 most_effort = min(space.state_limit * (space.count + 32), <i64>TURNS * most_steps)
     order_items(space, &front, doubtful, gap)
+    if tabulate(space, doubtful, &front.winner.worth, taken):
+        return front.winner.worth
     front.states[0] = State(-space.base_room, space.base_worth, 0, -1, 0)
     for turn in range(doubtful):
         if space.control != NULL and effort > polled + (1 << 17):

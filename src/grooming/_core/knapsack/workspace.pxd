@@ -10,6 +10,7 @@ cdef enum:
     MOST_STATES = 512  # unless `deepen` allows more
     STEPS_A_STATE = 16
     FULL_STATE_LIMIT = 4096
+    TABLE_ENTRIES = 1 << 16
 
 
 # Items come in order of rising waste, and no worth is negative. A set fits if its waste is within
@@ -81,6 +82,7 @@ cdef struct Workspace:
     Control* control  # polled by a search that `deepen` has allowed to be long; otherwise NULL
     State* states
     Step* steps
+    i32* table  # NULL if no fibre is wide enough to repay one
     i64 work  # a count of effort that is the same on every machine
 
 
@@ -133,6 +135,7 @@ cdef inline Workspace* new_workspaces(int workers, i32 widest, Arena* arena) noe
         )
         space.keys = <u64*>take(arena, 2 * size, sizeof(u64))
         space.order = <i32*>take(arena, 2 * size, sizeof(i32))
+        space.table = <i32*>take(arena, TABLE_ENTRIES, sizeof(i32)) if widest > 2 * FEW else NULL
         deepen(space, MOST_STATES * wide, NULL, arena)
         space.work, space.state_limit = 0, FULL_STATE_LIMIT
     return NULL if arena.failed else spaces

@@ -15,7 +15,7 @@ from grooming._core.search.bound.patterns cimport count_classes, split_by_sizes
 from grooming._core.search.bound.trees cimport is_tree
 from grooming._core.search.effort cimport count_chosen, descent_for, grown, sweeps_for
 from grooming._core.search.plans.fractions cimport round_fractions
-from grooming._core.search.state.component cimport has_headroom, is_open, regret
+from grooming._core.search.state.component cimport gap_asked, has_headroom, is_open, regret
 from grooming._core.search.state.pace cimport new_pace
 from grooming._core.search.state.parameters cimport PARAMETERS
 from grooming._core.support.arena cimport Arena, arena_free, new_arena, take
@@ -32,11 +32,17 @@ cdef Status evaluate(
 
 
 cdef Status first_bound(Component* part, Workers* workers) noexcept nogil:
-    """A tree has its split already, from `solve_tree`."""
+    """A tree has its split already, from `solve_tree`.
+
+    An even split would only give greedy's bound again, which a large part can do without for now.
+    """
     cdef Status status = OK
-    if not is_tree(&part.sub) and (part.sub.toll == 0 or is_short_of_slack(&part.sub)):
+    cdef bint is_even = part.sub.toll and not is_short_of_slack(&part.sub)
+    if not (is_even or is_tree(&part.sub)):
         status = split_linearly(part, workers)
     memcpy(part.latest, part.split, part.sub.demands * sizeof(i64))
+    if is_even and gap_asked(part) and not part.certify:
+        return status
     return evaluate(part, workers, 0, part.split) if status == OK else status
 
 

@@ -2,6 +2,7 @@
 
 from libc.string cimport memcpy, memset
 
+from grooming._core.knapsack.marginals cimport LinearPrice
 from grooming._core.methods.polish cimport polish_subproblem
 from grooming._core.model.building cimport extract, link, new_numbers, sort_graph
 from grooming._core.model.presolve cimport presolve
@@ -45,6 +46,7 @@ cdef Status open_part(Component* part, Arena* arena, Pool* pool, Control* contro
     part.split = <i64*>take(arena, sub.demands, sizeof(i64))
     part.latest = <i64*>take(arena, sub.demands, sizeof(i64))
     part.left = <i64*>take(arena, sub.fibres + 1 if sub.toll else 0, sizeof(i64))
+    part.prices = <LinearPrice*>take_zeros(arena, sub.fibres + 1, sizeof(LinearPrice))
     part.ceilings = <i64*>take(arena, sub.fibres, sizeof(i64))
     if arena.failed:
         return NO_MEMORY

@@ -22,7 +22,7 @@ cdef i64 count_chosen(const Component* part) noexcept nogil:
 cdef double width_at(const Component* part, double level) noexcept nogil:
     """The doubtful demands at each fibre."""
     cdef const Subproblem* sub = &part.sub
-    cdef double first = PARAMETERS.first_width
+    cdef double first = PARAMETERS.toll_width if sub.toll else PARAMETERS.first_width
     cdef double widest = max(
         PARAMETERS.full_width,
         PARAMETERS.lightpath_share * 2 * count_chosen(part) / sub.fibres,

@@ -10,8 +10,8 @@ from grooming._core.knapsack.workspace cimport Workspace, new_workspaces
 from grooming._core.model.task cimport AUTO
 from grooming._core.search.bounding cimport tighten
 from grooming._core.search.schedule cimport improve
-from grooming._core.search.state.component cimport Component
-from grooming._core.search.state.incumbent cimport gap_base, post
+from grooming._core.search.state.component cimport Component, gap_asked
+from grooming._core.search.state.incumbent cimport post
 from grooming._core.search.state.parameters cimport PARAMETERS
 from grooming._core.search.state.workers cimport Workers
 from grooming._core.support.arena cimport Arena, arena_free, new_arena, take
@@ -41,11 +41,8 @@ cdef struct Round:
 
 cdef double shortfall(const Component* part) noexcept nogil:
     """The whole gap over the one asked for; 0 if none was, or the part is too small to matter."""
-    cdef const Incumbent* incumbent = part.incumbent
-    if incumbent == NULL or incumbent.gap == 0 or part.sub.demands < PARAMETERS.large:
-        return 0
-    cdef i64 gap = incumbent.control.bound - incumbent.control.value
-    return gap / (incumbent.gap * max(gap_base(incumbent), <i64>1))
+    cdef double asked = gap_asked(part)
+    return (part.incumbent.control.bound - part.incumbent.control.value) / asked if asked else 0
 
 
 cdef double next_level(const Component* part) noexcept nogil:

@@ -104,12 +104,11 @@ cdef bint is_short_of_slack(const Subproblem* sub) noexcept nogil:
 cdef Status split_linearly(Component* part, Workers* workers) noexcept nogil:
     cdef const Subproblem* sub = &part.sub
     cdef Arena arena = new_arena()
-    cdef LinearPrice* price = <LinearPrice*>take_zeros(
-        &arena, 2 * <i64>sub.fibres + 1, sizeof(LinearPrice)
-    )
+    cdef LinearPrice* price = part.prices
+    cdef LinearPrice* moved = <LinearPrice*>take(&arena, sub.fibres, sizeof(LinearPrice))
     if arena.failed:
         return NO_MEMORY
-    cdef LinearDual dual = LinearDual(part, price, price + sub.fibres + 1, 0, part.split, NULL)
+    cdef LinearDual dual = LinearDual(part, price, moved, 0, part.split, NULL)
     cdef bint going = True
     cdef int turn, phases = count_phases(sub)
     cdef i32 first, last

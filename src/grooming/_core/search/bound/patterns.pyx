@@ -15,6 +15,7 @@ from grooming._core.search.bound.master cimport (
     MOST_PATTERNS, Column, Master, Mixture, SizeClass, Variable, begin_run, iterate, pattern_of,
     rebalance, width_of,
 )
+from grooming._core.search.state.component cimport gap_asked
 from grooming._core.search.state.pace cimport Pace, new_pace
 from grooming._core.search.state.parameters cimport PARAMETERS
 from grooming._core.search.state.workers cimport for_all_fibres, knapsack_at, work_done
@@ -278,11 +279,12 @@ cdef Status open_program(
 
 
 cdef bint generate(Program* program, Workers* workers, i64 until, i64* split) noexcept nogil:
-    """Until the bound proves the plan, or has twice met the value. False if told to stop."""
+    """Until the bound proves the plan, or is near enough to the value. False if told to stop."""
     cdef Component* part = program.part
     cdef Pace pace = new_pace(workers.control, 0, PARAMETERS.bound_time)
     cdef double least = INFINITY, length = PARAMETERS.first_run
     cdef double close = PARAMETERS.closeness * part.grain
+    cdef double enough = PARAMETERS.program_share * gap_asked(part)
     cdef int met = 0
     while price_out(program, workers):
         if program.bound < least:
@@ -292,6 +294,7 @@ cdef bint generate(Program* program, Workers* workers, i64 until, i64* split) no
         part.sizes_done = met >= 2 and length > 2 * PARAMETERS.first_run
         if (
             part.sizes_done or least + close < part.value + part.grain
+            or (length > PARAMETERS.first_run and fabs(least - program.value) < enough)
             or work_done(workers) >= until or now() > pace.began + pace.span
         ):
             return True

@@ -32,11 +32,14 @@ cdef enum:
 cdef struct Ranking:
     const Component* part
     int width
-    i32 wide  # past this many demands, a fibre's prices are linear
+    int most  # doubtful demands at a fibre, with those that its neighbours want
+    const LinearPrice* prices  # those behind the split, or NULL
     u64 seed
     float jitter  # the most that chance adds to a doubt, over 2 ** 16
     float* margin  # at each slot: its share less its price
-    u8* doubtful  # for each demand, as its tail sees it; and then as its head does
+    float* doubt  # at each slot
+    float* limit  # at each fibre and the loose one: the greatest doubt that it wants searched
+    u8* settled  # for each demand, as its tail sees it; and then as its head does
     i64* slack  # at each fibre: what the plan's other demands leave
 
 
@@ -58,8 +61,8 @@ cdef void find_margins(void* context, Workspace* space, i32 first, i32 last) noe
                 sub.slot_gain[base + i] * part.scale - share if sub.is_head[base + i] else share
             )
         knapsack = knapsack_at(sub, fibre, space.input, sub.toll * part.scale)
-        if count > ranking.wide:
-            price = linear_price(space, &knapsack)
+        if ranking.prices != NULL or count > PARAMETERS.wide_fibre:
+            price = ranking.prices[fibre] if ranking.prices else linear_price(space, &knapsack)
             for i in range(count):
                 space.output[i] = <i64>min(price_for(price, knapsack.waste[i]), 4e18)
         else:
@@ -68,12 +71,14 @@ cdef void find_margins(void* context, Workspace* space, i32 first, i32 last) noe
             ranking.margin[base + i] = <float>(space.input[i] - space.output[i])
 
 
-cdef float nth_least(const float* sizes, i32 count, int rank) noexcept nogil:
-    """The size of that rank, or no less than the greatest if there are fewer."""
+cdef float nth_least(float* sizes, i32 count, int rank) noexcept nogil:
+    """The size of that rank, or no less than the greatest if there are fewer. It pads them."""
     cdef float least[WIDEST]
     cdef float size, found = 0
     cdef i32 i, j, below
     if count <= COUNTED:  # more steps than the other way, but in vectors and without a branch
+        for i in range(count, count + 3):
+            sizes[i] = INFINITY
         for i in range(count):
             size, below = sizes[i], 0
             for j in range((count + 3) & ~3):
@@ -90,34 +95,45 @@ cdef float nth_least(const float* sizes, i32 count, int rank) noexcept nogil:
     return least[rank - 1]
 
 
-cdef void mark_doubtful(void* context, Workspace* space, i32 first, i32 last) noexcept nogil:
+cdef void find_doubts(void* context, Workspace* space, i32 first, i32 last) noexcept nogil:
     """A doubt is how far a demand's margins are from overturning the plan."""
     cdef Ranking ranking = (<Ranking*>context)[0]
     cdef Subproblem sub = ranking.part.sub
     cdef const u8* chosen = ranking.part.chosen
-    cdef float doubt, limit
-    cdef float* doubts = space.offers
+    cdef float doubt
     cdef float* sizes = space.prices
-    cdef i32 fibre, slot, e, i, base, count
+    cdef i32 fibre, slot, e, base
     for fibre in range(first, last):
         base = sub.start[fibre]
-        count = sub.start[fibre + 1] - base
-        for i in range(count):
-            slot = base + i
+        for slot in range(base, sub.start[fibre + 1]):
             prefetch(&ranking.margin[sub.twin[coming(&sub, slot)]])
             prefetch(&chosen[sub.demand[coming(&sub, slot)]])
             e = sub.demand[slot]
             doubt = ranking.margin[slot] + ranking.margin[sub.twin[slot]] * (sub.twin[slot] != slot)
             doubt *= 2 * <i32>chosen[e] - 1
-            doubts[i] = doubt + ranking.jitter * <i32>(scramble(ranking.seed + e) >> 48)
-            sizes[i] = fabsf(doubts[i])
-        for i in range(count, count + 3):
-            sizes[i] = INFINITY
-        limit = nth_least(sizes, count, ranking.width)
-        for i in range(count):
-            slot = base + i
-            ranking.doubtful[<i64>sub.is_head[slot] * sub.demands + sub.demand[slot]] = (
-                doubts[i] <= limit
+            doubt += ranking.jitter * <i32>(scramble(ranking.seed + e) >> 48)
+            ranking.doubt[slot], sizes[slot - base] = doubt, fabsf(doubt)
+        ranking.limit[fibre] = nth_least(sizes, sub.start[fibre + 1] - base, ranking.width)
+
+
+cdef void mark_settled(void* context, Workspace* space, i32 first, i32 last) noexcept nogil:
+    """A fibre's sets double with each demand, so it refuses the least doubtful past its most."""
+    cdef Ranking ranking = (<Ranking*>context)[0]
+    cdef Subproblem sub = ranking.part.sub
+    cdef float* sizes = space.prices
+    cdef float* limits = space.offers
+    cdef float most
+    cdef i32 fibre, slot, base, count
+    for fibre in range(first, last):
+        base, count = sub.start[fibre], 0
+        for slot in range(base, sub.start[fibre + 1]):
+            limits[slot - base] = max(ranking.limit[fibre], ranking.limit[sub.far[slot]])
+            sizes[count] = fabsf(ranking.doubt[slot])
+            count += sizes[count] <= limits[slot - base]
+        most = nth_least(sizes, count, ranking.most) if count > ranking.most else INFINITY
+        for slot in range(base, sub.start[fibre + 1]):
+            ranking.settled[<i64>sub.is_head[slot] * sub.demands + sub.demand[slot]] = (
+                ranking.doubt[slot] > min(limits[slot - base], most)
             )
 
 
@@ -126,12 +142,12 @@ cdef void spend_settled(void* context, int side, i32 first, i32 last) noexcept n
     cdef Subproblem sub = ranking.part.sub
     cdef const u8* chosen = ranking.part.chosen
     cdef const i32* ends = ends_at(&sub, side)
-    cdef const u8* by_head = ranking.doubtful + sub.demands
+    cdef const u8* by_head = ranking.settled + sub.demands
     cdef i64* slack = ranking.slack
     cdef i32 e
     for e in range(first, last):
         slack[own_end(ends[e], sub.fibres, side)] -= (
-            sub.waste[e] & -<i64>(chosen[e] > (ranking.doubtful[e] | by_head[e]))
+            sub.waste[e] & -<i64>(chosen[e] & (ranking.settled[e] | by_head[e]))
         )
 
 
@@ -144,12 +160,13 @@ cdef Status pick_doubtful(
     cdef Ranking ranking
     ranking.part, ranking.seed, ranking.slack = part, next_random(&part.random), slack
     ranking.width = <int>max(1.0, min(width + 0.5, <double>WIDEST))
-    ranking.wide = PARAMETERS.first_wide_fibre
-    if part.round or whole.toll:
-        ranking.wide = PARAMETERS.wide_fibre
+    ranking.most = <int>min(PARAMETERS.crowding * width + 0.5, <double>WIDEST)
+    ranking.prices = NULL if part.round or whole.toll else part.prices
     ranking.jitter = <float>(jitter * part.scale / 2.0 ** 16)
     ranking.margin = <float*>take(&scratch, whole.slots, sizeof(float))
-    ranking.doubtful = <u8*>take_zeros(&scratch, 2 * <i64>whole.demands, sizeof(u8))
+    ranking.doubt = <float*>take(&scratch, whole.slots, sizeof(float))
+    ranking.limit = <float*>take_zeros(&scratch, whole.fibres + 1, sizeof(float))
+    ranking.settled = <u8*>take_zeros(&scratch, 2 * <i64>whole.demands, sizeof(u8))
     cdef i32* members = <i32*>take(&scratch, whole.demands, sizeof(i32))
     cdef i32* number = new_numbers(whole, &scratch)
     cdef i32 e, count = 0
@@ -158,7 +175,8 @@ cdef Status pick_doubtful(
         memcpy(slack, whole.slack, (whole.fibres + 1) * sizeof(i64))
     if (
         not scratch.failed and for_all_fibres(workers, whole, find_margins, &ranking)
-        and for_all_fibres(workers, whole, mark_doubtful, &ranking)
+        and for_all_fibres(workers, whole, find_doubts, &ranking)
+        and for_all_fibres(workers, whole, mark_settled, &ranking)
         and pool_sides(
             pool_for_sides(whole, workers.pool), spend_settled, &ranking, whole.demands,
             workers.control,
@@ -166,7 +184,7 @@ cdef Status pick_doubtful(
     ):
         for e in range(whole.demands):
             members[count] = e
-            count += ranking.doubtful[e] | ranking.doubtful[<i64>whole.demands + e]
+            count += 1 - (ranking.settled[e] | ranking.settled[<i64>whole.demands + e])
         status = extract(
             whole, members, count, slack, number, arena, sub, workers.pool, workers.control
         )

@@ -2,8 +2,10 @@
 
 from libc.string cimport memcpy
 
+from grooming._core.knapsack.marginals cimport LinearPrice
 from grooming._core.model.subproblem cimport Subproblem, greatest_gain, value_of
-from grooming._core.search.state.incumbent cimport Incumbent, post
+from grooming._core.search.state.incumbent cimport Incumbent, gap_base, post
+from grooming._core.search.state.parameters cimport PARAMETERS
 from grooming._core.support.control cimport Control
 from grooming._core.support.platform cimport i128
 from grooming._core.support.types cimport OK, Status, i64, u8, u64
@@ -20,6 +22,7 @@ cdef struct Component:
     i64* left  # scratch for `value_of`
     i64* split  # the tails' shares behind `ceilings`
     i64* latest  # where the last descent ended, which may be worse than `split`
+    LinearPrice* prices  # at each fibre and the loose one, for the first split
     i64* ceilings  # for each fibre
     i64 total  # of the ceilings; -1 before there are any
     bint certify  # whether the split is wanted after the search
@@ -62,9 +65,19 @@ cdef inline bint is_open(
     return status == OK and part.value < part.bound and not control.stop
 
 
+cdef inline double gap_asked(const Component* part) noexcept nogil:
+    """The whole gap at which the search stops; 0 for a part that is too small to matter."""
+    if part.incumbent == NULL or part.sub.demands < PARAMETERS.large:
+        return 0
+    return part.incumbent.gap * max(gap_base(part.incumbent), <i64>1)
+
+
 cdef inline double regret(const Component* part) noexcept nogil:
     """The gap at an average fibre."""
-    return <double>(part.bound - part.value) / part.sub.fibres
+    cdef i64 gap = part.bound - part.value
+    if part.incumbent != NULL:
+        gap = min(gap, part.incumbent.control.bound - part.incumbent.control.value)
+    return <double>gap / part.sub.fibres
 
 
 cdef inline bint has_headroom(const Component* part) noexcept nogil:

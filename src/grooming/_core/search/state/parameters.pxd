@@ -22,13 +22,14 @@ cdef struct Parameters:  # parameters.pyx has each one's value and reason
     double local_chain_level
     double bound_share
     double first_width
+    double toll_width
     double small_width
     double widest_level
     double full_width
+    double crowding
     double lightpath_share
     double degree_share
     int wide_fibre
-    int first_wide_fibre
     double tie_jitter
     int most_sets
     double whole_sets
@@ -103,6 +104,7 @@ cdef struct Parameters:  # parameters.pyx has each one's value and reason
     double least_balance
     double balance_speed
     double closeness
+    double program_share
     int rounding_work
     int branching_size
     int branching_round

@@ -37,15 +37,17 @@ PARAMETERS.local_chain_level = 4  # the same for local searches
 PARAMETERS.bound_share = 4
 
 # --- Neighbourhoods. A width is a number of doubtful demands at each fibre.
-PARAMETERS.first_width = 7.4  # at level 0: enough for a gap near 0.1%
+PARAMETERS.first_width = 8.4  # at level 0: enough for a gap near 0.1%
+PARAMETERS.toll_width = 6.4  # the same with a toll, which makes several times as many sets maximal
 PARAMETERS.small_width = 5.5  # the same where branching will follow at once
 PARAMETERS.widest_level = 3  # from which the width stays, and wide knapsacks are solved in full
 PARAMETERS.full_width = 10  # at that level; with its neighbours', about what a bundle can list
+# Times the width: the most at a fibre, with those that its neighbours want.
+PARAMETERS.crowding = 1.4
 PARAMETERS.lightpath_share = 0.6  # or this share of a fibre's lightpaths, which have more near ties
 PARAMETERS.degree_share = 0.07  # or this share of its demands
 # Demands at a fibre, past which a core's prices rank them worse than linear ones.
 PARAMETERS.wide_fibre = 40
-PARAMETERS.first_wide_fibre = 8  # the same for round 0 without a toll, whose split is linear too
 PARAMETERS.tie_jitter = 0.001  # of the median gain: noise that ranks equal demands at random
 # Maximal sets for a bundle; with more, its fibres are priced sooner one by one.
 PARAMETERS.most_sets = 8192
@@ -53,7 +55,7 @@ PARAMETERS.most_sets = 8192
 PARAMETERS.whole_sets = 1.5
 
 # --- Belief propagation.
-PARAMETERS.first_sweeps = 20  # at level 0
+PARAMETERS.first_sweeps = 17  # at level 0
 PARAMETERS.cheap_sweep = 0.8  # work for each cell; a dearer sweep is repeated less
 PARAMETERS.cheapness_power = 0.85  # how nearly that keeps the work the same
 # That settle in the first sweeps; more need the square root as many.
@@ -147,6 +149,8 @@ PARAMETERS.least_balance = 0.2  # with less, prices could not answer a new patte
 PARAMETERS.balance_speed = 0.8  # the power of a run's imbalance that is corrected
 # Of the grain: the program is solved when its value is this near its bound.
 PARAMETERS.closeness = 0.15
+# Of the gap asked for: a round leaves the program when it is this near.
+PARAMETERS.program_share = 0.1
 PARAMETERS.rounding_work = 400  # of chains, for each slot that it leaves fractional
 
 # --- Branching.
