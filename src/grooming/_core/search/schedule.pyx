@@ -7,9 +7,10 @@ from grooming._core.knapsack.workspace cimport MOST_STATES
 from grooming._core.model.subproblem cimport greatest_gain
 from grooming._core.search.bound.boxes cimport branch_on_aggregates
 from grooming._core.search.bound.branching cimport branch_and_bound
+from grooming._core.search.bound.regions cimport branch_by_regions
 from grooming._core.search.bound.trees cimport is_tree, solve_tree
 from grooming._core.search.bounding cimport first_bound, lower_bound
-from grooming._core.search.effort cimport sweeps_for, width_at
+from grooming._core.search.effort cimport grown, sweeps_for, width_at
 from grooming._core.search.plans.neighbourhood cimport Neighbourhood, build_neighbourhood
 from grooming._core.search.plans.replanning cimport Replan, replan, search_locally
 from grooming._core.search.state.component cimport is_open
@@ -83,6 +84,13 @@ cdef Status branch(Component* part, Workers* workers, i64 budget) noexcept nogil
     return status
 
 
+cdef Status search_regions(Component* part, Workers* workers) noexcept nogil:
+    """Regions that grow by whole neighbourhoods suit thin graphs, so every other round has those."""
+    cdef int tries = min(part.round - PARAMETERS.region_round, <int>MOST_DOUBLINGS)
+    cdef double budget = min(grown(PARAMETERS.region_work * part.sub.slots, tries), 2.0 ** 60)
+    return branch_by_regions(part, workers, tries % 2 == 0, <i64>budget) if part.total >= 0 else OK
+
+
 cdef bint may_branch(const Component* part) noexcept nogil:
     """Branching cannot close a gap of many demands' worth, so that waits for ever later rounds."""
     cdef int doublings = min(part.round, <int>MOST_DOUBLINGS)
@@ -112,7 +120,9 @@ cdef Status improve(Component* part, Workers* workers) noexcept nogil:
         not part.resting and level >= PARAMETERS.resting_level and part.value == value
         and part.bound < bound
     )
-    if is_open(part, workers.control, status) and may_branch(part):
+    if is_open(part, workers.control, status) and part.round >= PARAMETERS.region_round:
+        status = search_regions(part, workers)
+    if is_open(part, workers.control, status) and not part.by_regions and may_branch(part):
         budget = <i64>(share * (work_done(workers) - began))
         budget = min(budget + PARAMETERS.least_branching, 1LL << 40)
         status = branch(part, workers, budget << min(part.round, <int>MOST_DOUBLINGS) // 2)

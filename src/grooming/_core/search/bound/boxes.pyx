@@ -59,7 +59,7 @@ cdef Status search_leaf(Component* part, Workers* workers, Leaf* leaf, i64 until
     cdef Status status = bound_leaf(part, workers, leaf)
     if status != OK or before - leaf.bound > PARAMETERS.box_progress * (before - part.value):
         return status
-    return search_tree(part, workers, leaf.split, &leaf.box, &leaf.bound, until)
+    return search_tree(part, workers, leaf.split, &leaf.box, &leaf.bound, until, leaf.bound)
 
 
 cdef int most_fractional(const Leaf* leaf) noexcept nogil:

@@ -6,7 +6,7 @@ No step cuts off the best plan that comes first in the demands' order, unless th
 good. So that plan is kept by whichever box of aggregates holds it.
 """
 
-from libc.math cimport fabs, pow
+from libc.math cimport pow
 from libc.string cimport memcpy, memset
 
 from grooming._core.knapsack.marginals cimport reversal_losses
@@ -18,6 +18,7 @@ from grooming._core.search.bound.aggregates cimport AGGREGATES, TIERS, refund, s
 from grooming._core.search.bound.lagrangian cimport (
     Dual, advance, knapsack_of, open_boxed_dual, open_dual, read_split, read_usage,
 )
+from grooming._core.search.bound.pseudocosts cimport Pseudocost, learn, promise
 from grooming._core.search.plans.decoding cimport decode
 from grooming._core.search.state.component cimport offer_bound, offer_plan
 from grooming._core.search.state.parameters cimport PARAMETERS
@@ -34,6 +35,8 @@ cdef struct Fork:  # a branch whose second side is still to come
     i32 demand
     u8 second  # the choice on that side
     i32 settled  # the length of the trail before it
+    float usage  # of the demand
+    double total  # of the node before it
     i64 bound
     i64 multiplier[AGGREGATES]
     i64 saved  # where the open demands' splits are kept, or -1 if there was no room
@@ -52,6 +55,7 @@ cdef struct Tree:
     i32 settled
     Fork* forks  # each settles a demand, so there is room for one a demand
     i32 depth
+    Pseudocost* pseudocosts
     i64* store
     i64 used
     i32* members  # the rest is scratch for a node
@@ -59,6 +63,8 @@ cdef struct Tree:
     i64* slack
     i64 value  # of the settled demands
     i64 bound  # of the node, as far as known
+    double total  # its ceilings and settled gains, unrounded
+    const Fork* parent  # the fork that has just made the node, or NULL
     bint closed  # whether the node is done with
 
 
@@ -180,6 +186,7 @@ cdef Status bound_node(Tree* tree, TreeNode* node, Arena* arena) noexcept nogil:
                 break
             before = dual.best.total
     tree.bound = min(tree.bound, tree.value + dual.best.total // tree.part.scale)
+    tree.total = tree.value + <double>dual.best.total / tree.part.scale
     tree.closed = dual.best.total < needed
     tree.box.multiplier = dual.best.box.multiplier
     read_split(dual, split)
@@ -219,12 +226,14 @@ cdef void find_losses(void* context, Workspace* space, i32 first, i32 last) noex
         )
 
 
-cdef void fork(Tree* tree, i32 e, u8 first) noexcept nogil:
+cdef void fork(Tree* tree, i32 e, float usage) noexcept nogil:
+    cdef u8 first = usage > 0
     cdef i32 i, demands = tree.part.sub.demands
     cdef Fork* fork = &tree.forks[tree.depth]
     fork.demand, fork.second, fork.settled, fork.bound = e, 1 - first, tree.settled, tree.bound
     fork.multiplier, fork.saved, fork.used = tree.box.multiplier, -1, tree.used
     tree.depth += 1
+    fork.total, fork.usage, tree.parent = tree.total, usage, fork
     if tree.used + demands - tree.settled <= SAVED_SPLITS * <i64>demands:
         fork.saved = tree.used
         for i in range(demands):
@@ -252,12 +261,13 @@ cdef bint backtrack(Tree* tree) noexcept nogil:
                 fork.saved += 1
         tree.used, tree.bound, tree.box.multiplier = fork.used, fork.bound, fork.multiplier
         settle(tree, fork.demand, fork.second)
+        tree.parent = fork
         return True
     return False
 
 
 cdef Status divide_node(Tree* tree, TreeNode* node, Arena* arena) noexcept nogil:
-    """Fix what the bound decides; and if that is little, branch on the most doubtful demand."""
+    """Fix what the bound decides; and if that is little, branch on the most promising one."""
     cdef const Subproblem* sub = &node.sub
     cdef i64 loss[2]  # from the total, if the demand is switched, and if it is optical
     cdef i64 spare = refund(&node.dual.best.box) - goal(tree)
@@ -283,21 +293,27 @@ cdef Status divide_node(Tree* tree, TreeNode* node, Arena* arena) noexcept nogil
             tree.closed |= min(loss[0], loss[1]) > spare
             settle(tree, sub.origin[e], loss[0] > spare)
             continue
-        score = 1 - fabs(node.usage[e])
+        score = promise(tree.pseudocosts, sub.origin[e], node.usage[e])
         if score > best:
             best, pick = score, e
     if not tree.closed and PARAMETERS.fixed_share * <i64>(tree.settled - settled) < sub.demands:
-        fork(tree, sub.origin[pick], node.usage[pick] > 0)
+        fork(tree, sub.origin[pick], node.usage[pick])
     return OK
 
 
 cdef Status visit_node(Tree* tree) noexcept nogil:
     cdef Arena arena = new_arena()
     cdef TreeNode node
-    tree.closed = False
+    cdef const Fork* parent = tree.parent
+    tree.closed, tree.total, tree.parent = False, tree.part.value, NULL
     cdef Status status = reduce_node(tree, &node, &arena)
     if status == OK and not tree.closed:
         status = bound_node(tree, &node, &arena)
+    if parent != NULL:
+        learn(
+            tree.pseudocosts, parent.demand, tree.chosen[parent.demand], parent.usage,
+            max(0.0, parent.total - tree.total),
+        )
     if status == OK and not tree.closed:
         status = round_node(tree, &node, &arena)
     if status == OK and not tree.closed:
@@ -307,18 +323,20 @@ cdef Status visit_node(Tree* tree) noexcept nogil:
 
 
 cdef Status search_tree(
-    Component* part, Workers* workers, const i64* split, const Box* box, i64* bound, i64 until
+    Component* part, Workers* workers, const i64* split, const Box* box, i64* bound, i64 until,
+    i64 enough,
 ) noexcept nogil:
     """Search the plans in `box`, or all if it is NULL, until the workers' work reaches `until`.
 
-    `bound` comes valid for those plans, and is lowered, to the best plan's value at the least.
+    It ends sooner with a plan of more value than `enough`. `bound` comes valid for those plans. It
+    is lowered, but only speaks of plans that are at least a grain better than the best found.
     """
     cdef Arena arena = new_arena()
     cdef Tree tree
     cdef i32 demands = part.sub.demands, fibres = part.sub.fibres
     cdef Status status = OK
     tree.part, tree.workers, tree.bound = part, workers, bound[0]
-    tree.boxed = box != NULL
+    tree.boxed, tree.parent = box != NULL, NULL
     if tree.boxed:
         tree.box = box[0]
     tree.settled = tree.depth = tree.used = 0
@@ -327,6 +345,7 @@ cdef Status search_tree(
     tree.split = <i64*>take(&arena, demands, sizeof(i64))
     tree.trail = <i32*>take(&arena, demands, sizeof(i32))
     tree.forks = <Fork*>take(&arena, demands, sizeof(Fork))
+    tree.pseudocosts = <Pseudocost*>take_zeros(&arena, 1 + 2 * <i64>demands, sizeof(Pseudocost))
     tree.store = <i64*>take(&arena, SAVED_SPLITS * <i64>demands, sizeof(i64))
     tree.members = <i32*>take(&arena, demands, sizeof(i32))
     tree.number = new_numbers(&part.sub, &arena)
@@ -337,7 +356,7 @@ cdef Status search_tree(
     memset(tree.is_open, 1, demands)
     memcpy(tree.split, split, demands * sizeof(i64))
 
-    while part.value + part.grain <= bound[0] and work_done(workers) < until:
+    while part.value + part.grain <= bound[0] and part.value <= enough and work_done(workers) < until:
         status = STOPPED if should_stop(workers.control) else visit_node(&tree)
         if status != OK:
             break
@@ -354,7 +373,7 @@ cdef Status branch_and_bound(Component* part, Workers* workers, i64 budget) noex
     """Search from the part's split until its plan is proved best or `budget` work is done."""
     cdef i64 bound = part.bound
     cdef Status status = search_tree(
-        part, workers, part.split, NULL, &bound, work_done(workers) + budget
+        part, workers, part.split, NULL, &bound, work_done(workers) + budget, bound
     )
     offer_bound(part, bound)
     return status

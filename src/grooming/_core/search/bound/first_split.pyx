@@ -133,14 +133,14 @@ cdef void price_around_core(void* context, Workspace* space, i32 first, i32 last
     cdef const Subproblem* sub = &part.sub
     cdef Knapsack knapsack
     cdef i32 fibre, slot, base, e
-    cdef i64 worth, share
+    cdef i64 worth, share, much = 3 if part.scale > 1 else 1  # unscaled totals leave no room
     for fibre in range(first, last):
         base = sub.start[fibre]
         for slot in range(base, sub.start[fibre + 1]):
             prefetch(&part.latest[sub.demand[coming(sub, slot)]])
             e, worth = sub.demand[slot], sub.slot_gain[slot] * part.scale
             share = worth - part.latest[e] if sub.is_head[slot] else part.latest[e]
-            space.input[slot - base] = share if dual.in_core[e] else 3 * worth * part.chosen[e]
+            space.input[slot - base] = share if dual.in_core[e] else much * worth * part.chosen[e]
         knapsack = knapsack_at(sub, fibre, space.input, sub.toll * part.scale)
         dual.price[fibre] = linear_price(space, &knapsack)
 

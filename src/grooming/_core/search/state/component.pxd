@@ -35,6 +35,7 @@ cdef struct Component:
     bint plan_pays  # whether the last round gained more on the plan than on the bound, for its work
     bint stalled
     bint resting  # whether the next round leaves the plan alone
+    bint by_regions  # whether the gap lay in regions, when last looked at
     bint by_aggregates  # whether branching on them has lowered the bound
 
 

@@ -118,6 +118,14 @@ cdef struct Parameters:  # parameters.pyx has each one's value and reason
     int node_window
     int node_patience
     int fixed_share
+    double prior_distance
+    double least_drop
+    int region_round
+    double region_work
+    double region_effort
+    double region_growth
+    double region_tolerance
+    double largest_region
     int box_round
     double box_gap
     int few_sizes

@@ -168,6 +168,16 @@ PARAMETERS.node_window = 6  # steps between looks at the bound's progress
 PARAMETERS.node_patience = 4  # windows within which the bound must be due to close the node
 # A node that fixes one in this many demands is solved again, not branched.
 PARAMETERS.fixed_share = 8
+PARAMETERS.prior_distance = 0.3  # that the usual pseudocost counts for, in a demand's own
+# Of the usual pseudocost, added so that one side's 0 does not hide the other's.
+PARAMETERS.least_drop = 0.05
+PARAMETERS.region_round = 2  # the first that branches by regions
+# For each of the part's slots, in that round; it grows as a level does.
+PARAMETERS.region_work = 1500
+PARAMETERS.region_effort = 3000  # the work for each of a region's slots, at first
+PARAMETERS.region_growth = 4  # of that, once only the regions that need more are left
+PARAMETERS.region_tolerance = 0.6  # the share of what a proof can spare that one pass hands out
+PARAMETERS.largest_region = 0.7  # of a part's demands; with a larger one, regions gain nothing
 PARAMETERS.box_round = 1  # the first that branches on aggregates
 PARAMETERS.box_gap = 0.1  # the least gap, as a share of a gain or toll, that aggregates could close
 PARAMETERS.few_sizes = 8  # distinct gains, up to which the greatest have aggregates of their own
