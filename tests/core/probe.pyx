@@ -250,7 +250,7 @@ cdef class Network(Memory):
     def sorted(self):
         """The whole graph as a piece, not linked."""
         cdef Piece piece = Piece(self, <size_t>self.zeros(1, sizeof(Component)))
-        succeed(sort_graph(&self.graph, &self.arena, piece.sub, &self.control))
+        succeed(sort_graph(&self.graph, True, &self.arena, piece.sub, &self.control))
         return piece
 
     def decompose(self):

@@ -25,6 +25,7 @@ cdef struct Frontier:
     i32 steps
     State winner  # the best set that fits; its `step` is NO_WINNER if it came from the caller
     i32 winning_turn
+    i32 partner  # an item that the winner also reverses, out of turn; or -1
     i64 freeable  # the waste of the base's items that are yet to have their turn
     i64 winnable  # the worth of the others that are
 
@@ -116,10 +117,30 @@ cdef void record_turns(Workspace* space, Frontier* front) noexcept nogil:
         front.steps += 1
 
 
+cdef void pair_up(const Workspace* space, Frontier* front, i32 done, i32 doubtful) noexcept nogil:
+    """Try each item that has had no turn with the best state that it then fits."""
+    cdef const State* state
+    cdef i32 turn, at, count
+    cdef i64 sign
+    for turn in range(done, doubtful):
+        at, state, count = space.order[turn], front.states, front.count
+        sign = 1 - 2 * <i64>space.base[at]
+        while count > 1:
+            state += count // 2 * (state[count // 2].excess + sign * space.waste[at] <= 0)
+            count -= count // 2
+        if state.excess + sign * space.waste[at] <= 0 and (
+            state.worth + sign * space.worth[at] > front.winner.worth
+        ):
+            front.winner, front.winning_turn, front.partner = state[0], max(done - 1, 0), at
+            front.winner.worth += sign * space.worth[at]
+
+
 cdef void read_winner(const Workspace* space, const Frontier* front, u8* taken) noexcept nogil:
     cdef Step step = Step(front.winner.recent, front.winner.step)
     cdef i32 first = front.winning_turn - front.winning_turn % TURNS
     mark_base(space, taken)
+    if front.partner >= 0:
+        taken[space.item[front.partner]] ^= 1
     while True:
         while step.reversed:
             taken[space.item[space.order[first + trailing_zeros(step.reversed)]]] ^= 1
@@ -138,7 +159,7 @@ cdef i64 expand(Workspace* space, i32 doubtful, i64 best, u8* taken) noexcept no
     cdef i32 turn, most_steps = STEPS_A_STATE * space.most_states, room = 2 * space.most_states + 1
     cdef Frontier front = Frontier(
         space.states, space.states + room, space.states + 2 * room, 1, 0,
-        State(0, best, 0, NO_WINNER, 0), 0, 0, 0,
+        State(0, best, 0, NO_WINNER, 0), 0, -1, 0, 0,
     )
     cdef i64 ceiling = 0, effort = 0, polled = 0, gap = space.relaxed - best
     cdef i64 most_effort = min(space.state_limit * (space.count + 32), <i64>TURNS * most_steps)
@@ -154,6 +175,7 @@ cdef i64 expand(Workspace* space, i32 doubtful, i64 best, u8* taken) noexcept no
             or effort > most_effort
         ):
             ceiling = space.relaxed - <i64>space.keys[turn]
+            pair_up(space, &front, turn, doubtful)
             break
         if turn and turn % TURNS == 0:
             record_turns(space, &front)

@@ -230,7 +230,7 @@ cdef Status polish(const Graph* graph, u8* chosen, Control* control) noexcept no
     cdef Subproblem sub
     cdef i32 e
     cdef u8* ranked = <u8*>take(&arena, graph.demands, sizeof(u8))
-    cdef Status status = sort_graph(graph, &arena, &sub, control)
+    cdef Status status = sort_graph(graph, True, &arena, &sub, control)
     if status == OK:
         for e in range(sub.demands):
             ranked[e] = chosen[sub.origin[e]]

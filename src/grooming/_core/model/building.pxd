@@ -10,7 +10,7 @@ cdef enum:
 
 
 cdef Status sort_graph(
-    const Graph* graph, Arena* arena, Subproblem* sub, Control* control
+    const Graph* graph, bint with_misfits, Arena* arena, Subproblem* sub, Control* control
 ) noexcept nogil
 cdef i32* new_numbers(const Subproblem* parent, Arena* arena) noexcept nogil
 cdef Status extract(

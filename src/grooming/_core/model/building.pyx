@@ -2,7 +2,7 @@
 
 from libc.string cimport memcpy, memset
 
-from grooming._core.model.graph cimport gain_of, waste_of
+from grooming._core.model.graph cimport fits_alone, gain_of, waste_of
 from grooming._core.model.subproblem cimport AMPLE, ends_at
 from grooming._core.support.arena cimport arena_free, new_arena, take, take_zeros
 from grooming._core.support.bits cimport bit_length, gcd
@@ -27,11 +27,14 @@ cdef void make_room(Subproblem* sub, i32 demands, Arena* arena) noexcept nogil:
 
 
 cdef Status sort_graph(
-    const Graph* graph, Arena* arena, Subproblem* sub, Control* control
+    const Graph* graph, bint with_misfits, Arena* arena, Subproblem* sub, Control* control
 ) noexcept nogil:
-    """The whole graph as a subproblem, not linked, with the same fibres."""
-    cdef i32 e, i, count = graph.demands
-    make_room(sub, count, arena)
+    """The graph as a subproblem, not linked, with the same fibres.
+
+    The demands that do not fit alone are left out, unless `with_misfits`.
+    """
+    cdef i32 e, i, count = 0
+    make_room(sub, graph.demands, arena)
     sub.senders, sub.fibres, sub.capacity = graph.senders, graph.fibres, graph.capacity
     sub.bipartite, sub.toll, sub.home = not graph.duplex, graph.prices.wavelength, NULL
     sub.slack = <i64*>take(arena, graph.fibres + 1, sizeof(i64))
@@ -39,10 +42,12 @@ cdef Status sort_graph(
         return NO_MEMORY
     memcpy(sub.slack, graph.slack, graph.fibres * sizeof(i64))
     sub.slack[sub.fibres] = AMPLE
-    for e in range(count):
-        sub.waste[e], sub.origin[e] = waste_of(graph, e), e
+    for e in range(graph.demands):
+        sub.waste[count], sub.origin[count] = waste_of(graph, e), e
+        count += with_misfits or fits_alone(graph, e)
         if stops_at(e, control):
             break
+    sub.demands = count
     if control.stop or not sort_or_stop(
         <u64*>sub.waste, sub.origin, count, bit_length(graph.capacity), <u64*>sub.gain, sub.tail,
         control,

@@ -40,6 +40,10 @@ cdef inline i64 waste_of(const Graph* graph, i32 e) noexcept nogil:
     return graph.capacity - graph.units[e]
 
 
+cdef inline bint fits_alone(const Graph* graph, i32 e) noexcept nogil:
+    return waste_of(graph, e) <= min(graph.slack[graph.tail[e]], graph.slack[graph.head[e]])
+
+
 cdef inline i64 gain_of(const Graph* graph, i32 e) noexcept nogil:
     cdef i64 switching = graph.prices.switching * graph.units[e]
     if graph.duplex:

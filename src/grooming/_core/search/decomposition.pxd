@@ -9,7 +9,7 @@ from grooming._core.support.types cimport Status, i32, i64, u8, u64
 
 
 cdef struct Decomposition:
-    Subproblem top  # the whole graph
+    Subproblem top  # the whole graph; without its misfits, unless a certificate is wanted
     u8* chosen  # for each demand of `top`, if presolve settled it
     i64* split  # likewise, not scaled; NULL unless a certificate is wanted
     i64 settled  # the value of what presolve chose

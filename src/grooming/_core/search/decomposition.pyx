@@ -111,16 +111,16 @@ cdef Status reduce_graph(
     cdef Subproblem* top = &parts.top
     cdef i32 e
     parts.count = parts.widest = 0
-    parts.open_count = graph.demands
     parts.open = <i32*>take(arena, graph.demands, sizeof(i32))
     parts.chosen = <u8*>take(arena, graph.demands, sizeof(u8))
     parts.split = <i64*>take(arena, graph.demands, sizeof(i64)) if certify else NULL
     parts.slack = <i64*>take(arena, graph.fibres + 1, sizeof(i64))
     parts.left = <i64*>take(arena, graph.fibres + 1 if graph.prices.wavelength else 0, sizeof(i64))
-    cdef Status status = sort_graph(graph, arena, top, control)
+    cdef Status status = sort_graph(graph, certify, arena, top, control)
     if status != OK:
         return status
-    for e in range(graph.demands):
+    parts.open_count = top.demands
+    for e in range(top.demands):
         parts.open[e] = e
     memcpy(parts.slack, top.slack, (top.fibres + 1) * sizeof(i64))
     status = presolve(
@@ -224,6 +224,7 @@ cdef Status adopt_plan(
 
 
 cdef void gather_plan(Decomposition* parts, u8* chosen) noexcept nogil:
+    """Into a mask over the graph, which has none of the demands that do not fit alone."""
     cdef const Component* part
     cdef i32 i, e
     for i in range(parts.count):

@@ -2,15 +2,17 @@
 
 The first plan is the best of greedy, multicover and the caller's. While it is made, another thread
 presolves the graph. The rest is cut into components, and rounds of work on those close the gap.
+Where a proof is likely, multicover waits until the end, and runs only if there is none.
 """
 
 from libc.math cimport INFINITY
+from libc.stdint cimport INT64_MAX
 from libc.string cimport memcpy, memset
 
 from grooming._core.methods.greedy cimport greedy
 from grooming._core.methods.matching cimport is_matching, matching
 from grooming._core.methods.multicover.cover cimport multicover
-from grooming._core.model.graph cimport gain_of, waste_of
+from grooming._core.model.graph cimport fits_alone, gain_of, waste_of
 from grooming._core.model.task cimport AUTO
 from grooming._core.model.value cimport plan_value
 from grooming._core.search.decomposition cimport (
@@ -20,9 +22,18 @@ from grooming._core.search.rounds cimport run_rounds
 from grooming._core.search.state.incumbent cimport Incumbent, post
 from grooming._core.search.state.parameters cimport PARAMETERS
 from grooming._core.support.arena cimport Arena, arena_free, new_arena, take
-from grooming._core.support.control cimport RUNNING, STALLED, new_follower, should_stop
+from grooming._core.support.control cimport (
+    RUNNING, STALLED, new_control, new_follower, should_stop,
+)
 from grooming._core.support.pool cimport Pool, pool_run, pool_start, pool_stop
 from grooming._core.support.types cimport NO_MEMORY, OK, STOPPED, i32, i64, u8
+
+cdef enum:
+    SAMPLE = 256  # demands
+    BRIEF = 1 << 19  # demands, for which multicover is too quick to need stopping
+
+
+ctypedef Status (*Simple)(const Graph*, u8*, i64*, Control*) noexcept nogil
 
 
 cdef struct Opening:
@@ -30,6 +41,7 @@ cdef struct Opening:
     Task* task
     Control* control
     Arena* arena  # for the components
+    bint covers  # whether the first plan includes multicover's
     Decomposition parts
     Status planned
     Status reduced
@@ -41,13 +53,6 @@ cdef i64 all_gains(const Graph* graph) noexcept nogil:
     for e in range(graph.demands):
         total += gain_of(graph, e)
     return total
-
-
-cdef void keep_better(const Graph* graph, Task* task, const u8* chosen, i64* left) noexcept nogil:
-    cdef i64 value = plan_value(graph, chosen, left)
-    if value > task.value:
-        task.value = value
-        memcpy(task.chosen, chosen, graph.demands)
 
 
 cdef void repair_initial(const Graph* graph, Task* task, i64* slack) noexcept nogil:
@@ -63,26 +68,48 @@ cdef void repair_initial(const Graph* graph, Task* task, i64* slack) noexcept no
     task.value = plan_value(graph, task.chosen, slack)
 
 
-cdef Status plan_first(const Graph* graph, Task* task, Control* control) noexcept nogil:
-    """Set the task's plan, value and bound. Of equal plans, the caller's is kept."""
+cdef bint seems_small(const Graph* graph) noexcept nogil:
+    """Whether few demands fit alone, going by a sample."""
+    cdef i32 i, fitting = 0, step = 1 + graph.demands // SAMPLE
+    if graph.demands < PARAMETERS.large or graph.demands > BRIEF:
+        return graph.demands < PARAMETERS.large
+    for i in range(graph.demands // step):
+        fitting += step * fits_alone(graph, i * step + i % step)
+    return fitting < PARAMETERS.large
+
+
+cdef Status try_method(
+    Simple method, const Graph* graph, Task* task, Control* control
+) noexcept nogil:
+    """Give the task its plan and its bound, each if it is better."""
     cdef Arena arena = new_arena()
     cdef u8* chosen = <u8*>take(&arena, graph.demands, sizeof(u8))
-    cdef i64* slack = <i64*>take(&arena, graph.fibres, sizeof(i64))
-    cdef i64 bound
-    cdef Status status = NO_MEMORY if arena.failed else greedy(graph, chosen, &task.bound, control)
-    task.value = -1
+    cdef i64* left = <i64*>take(&arena, graph.fibres, sizeof(i64))
+    cdef i64 value, bound
+    cdef Status status = NO_MEMORY if arena.failed else method(graph, chosen, &bound, control)
     if status == OK:
-        if task.initial != NULL:
-            repair_initial(graph, task, slack)
-        keep_better(graph, task, chosen, slack)
-    if status == OK and task.value < task.bound and graph.prices.wavelength == 0:
-        status = multicover(graph, chosen, &bound, control)
-        if status == OK:
-            keep_better(graph, task, chosen, slack)
-            task.bound = min(task.bound, bound)
-        elif status == STOPPED:  # by Ctrl-C, since the deadline waits for this plan
-            status = OK
+        if task.value < 0 and task.initial != NULL:
+            repair_initial(graph, task, left)
+        value, task.bound = plan_value(graph, chosen, left), min(task.bound, bound)
+        if value > task.value:
+            task.value = value
+            memcpy(task.chosen, chosen, graph.demands)
     arena_free(&arena)
+    return status
+
+
+cdef Status try_multicover(const Graph* graph, Task* task, Control* control) noexcept nogil:
+    if task.value == task.bound or graph.prices.wavelength:
+        return OK
+    return NO_MEMORY if try_method(multicover, graph, task, control) == NO_MEMORY else OK
+
+
+cdef Status plan_first(const Opening* opening, Control* control) noexcept nogil:
+    """Set the task's plan, value and bound. Of equal plans, the caller's is kept."""
+    opening.task.value, opening.task.bound = -1, INT64_MAX
+    cdef Status status = try_method(greedy, opening.graph, opening.task, control)
+    if status == OK and opening.covers:
+        status = try_multicover(opening.graph, opening.task, control)
     return status
 
 
@@ -92,7 +119,7 @@ cdef void open_chunk(void* context, i32 chunk, int worker) noexcept nogil:
     cdef Control control = new_follower(opening.control, worker)
     control.has_plan = chunk == 1
     if chunk == 0:
-        opening.planned = plan_first(opening.graph, opening.task, &control)
+        opening.planned = plan_first(opening, &control)
     elif not should_stop(&control):
         opening.reduced = reduce_graph(
             opening.graph, opening.task.shares != NULL, opening.arena, &opening.parts, &control
@@ -157,6 +184,7 @@ cdef Status close_gap(
             gather_proof(parts, task)
         if incumbent.value > task.value:
             gather_plan(parts, task.chosen)
+            task.value = incumbent.value
         task.bound = incumbent.control.bound
     return status
 
@@ -181,6 +209,8 @@ cdef Status search(const Graph* graph, Task* task, Control* control) noexcept no
     cdef Opening opening
     opening.graph, opening.task, opening.control, opening.arena = graph, task, control, &arena
     opening.planned = opening.reduced = STOPPED
+    opening.covers = not seems_small(graph)
+    cdef Control unstopped = new_control(INFINITY)
     pool_run(pool, open_chunk, &opening, 1 if by_flow else 2, control)
 
     status = opening.planned
@@ -201,6 +231,8 @@ cdef Status search(const Graph* graph, Task* task, Control* control) noexcept no
             status = OK
             if task.shares != NULL:
                 prove_plainly(graph, task)
+        if status == OK and not opening.covers:
+            status = try_multicover(graph, task, &unstopped)
         task.reason = STALLED if control.stop == RUNNING else control.stop
     pool_stop(pool)
     arena_free(&arena)

@@ -111,10 +111,11 @@ cdef Status split_linearly(Component* part, Workers* workers) noexcept nogil:
     cdef LinearDual dual = LinearDual(part, price, moved, 0, part.split, NULL)
     cdef bint going = True
     cdef int turn, phases = count_phases(sub)
+    cdef int sweeps = PARAMETERS.split_sweeps - (sub.demands < PARAMETERS.branching_size)
     cdef i32 first, last
     for first in range(sub.fibres):
         price[first].rate = <double>(sub.toll * part.scale) / <double>sub.capacity
-    for turn in range(phases * PARAMETERS.split_sweeps):
+    for turn in range(phases * sweeps):
         dual.stride = PARAMETERS.split_stride if 2 * turn >= phases else PARAMETERS.first_stride
         first, last = phase_start(sub, turn % phases), phase_start(sub, turn % phases + 1)
         going = going and for_fibres(workers, sub.start, first, last, reprice, &dual)

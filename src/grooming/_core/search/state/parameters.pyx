@@ -87,7 +87,7 @@ PARAMETERS.loyalty = 1.0 / 3  # the greatest bonus for the plan's choices, as a 
 PARAMETERS.local_noise = 0.2  # times the usual noise, since loyalty breaks most ties
 
 # --- The Lagrangian bound. Steps are shares of a demand's gain.
-PARAMETERS.split_sweeps = 3  # of the first split; the subgradient mends the rest
+PARAMETERS.split_sweeps = 3  # of the first split, or one less if branching follows at once
 # Of the way to its best price, for the fibres that move before any other.
 PARAMETERS.first_stride = 0.5
 PARAMETERS.split_stride = 0.8  # the same for the others
@@ -164,7 +164,7 @@ PARAMETERS.node_steps = 36  # of the bound at a node
 PARAMETERS.node_step = 0.03  # the first of them; short, as the parent's split is nearly right
 PARAMETERS.node_decay = 0.96  # of that, at each step
 PARAMETERS.node_momentum = 0.7  # low, for so few steps
-PARAMETERS.node_window = 6  # steps between looks at the bound's progress
+PARAMETERS.node_window = 5  # steps between looks at the bound's progress
 PARAMETERS.node_patience = 4  # windows within which the bound must be due to close the node
 # A node that fixes one in this many demands is solved again, not branched.
 PARAMETERS.fixed_share = 8
@@ -177,7 +177,7 @@ PARAMETERS.region_work = 1500
 PARAMETERS.region_effort = 3000  # the work for each of a region's slots, at first
 PARAMETERS.region_growth = 4  # of that, once only the regions that need more are left
 PARAMETERS.region_tolerance = 0.6  # the share of what a proof can spare that one pass hands out
-PARAMETERS.largest_region = 0.7  # of a part's demands; with a larger one, regions gain nothing
+PARAMETERS.largest_region = 0.5  # of a part's demands; with a larger one, regions gain nothing
 PARAMETERS.box_round = 1  # the first that branches on aggregates
 PARAMETERS.box_gap = 0.1  # the least gap, as a share of a gain or toll, that aggregates could close
 PARAMETERS.few_sizes = 8  # distinct gains, up to which the greatest have aggregates of their own
