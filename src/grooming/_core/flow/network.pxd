@@ -1,5 +1,5 @@
 from grooming._core.flow.push_relabel cimport Window, stops_after
-from grooming._core.model.graph cimport Graph, waste_of
+from grooming._core.model.graph cimport Graph
 from grooming._core.support.arena cimport Arena
 from grooming._core.support.control cimport Control
 from grooming._core.support.platform cimport i128
@@ -37,11 +37,6 @@ cdef struct FlowNetwork:
 cdef inline bint stops_in_pass(FlowNetwork* network, Control* control) noexcept nogil:
     """Count one step of a pass over the edges or the nodes, and return whether to stop."""
     return stops_after(&network.window, 1, control)
-
-
-cdef inline bint fits_alone(const Graph* graph, i32 e) noexcept nogil:
-    cdef i64 waste = waste_of(graph, e)
-    return (waste <= graph.slack[graph.tail[e]]) & (waste <= graph.slack[graph.head[e]])
 
 
 cdef inline i128 margin(const FlowNetwork* network, i32 e) noexcept nogil:

@@ -1,6 +1,7 @@
 """The flow LP behind `matching` and `rounding`."""
 
 from grooming._core.flow.push_relabel cimport start_window
+from grooming._core.model.graph cimport fits_alone
 from grooming._core.support.arena cimport take, take_zeros
 from grooming._core.support.control cimport stops_at
 from grooming._core.support.types cimport NO_MEMORY, OK, STOPPED

@@ -9,10 +9,10 @@ from libc.string cimport memset
 
 from grooming._core.flow.cost_scaling cimport first_refinement, refine
 from grooming._core.flow.network cimport (
-    FlowNetwork, fits_alone, margin, potential, start_network, stops_in_pass,
+    FlowNetwork, margin, potential, start_network, stops_in_pass,
 )
 from grooming._core.methods.greedy cimport greedy
-from grooming._core.model.graph cimport chosen_units, waste_of
+from grooming._core.model.graph cimport fits_alone, chosen_units, waste_of
 from grooming._core.support.arena cimport Arena, arena_free, new_arena, take, take_zeros
 from grooming._core.support.bits cimport bit_length
 from grooming._core.support.control cimport should_stop, stops_at
