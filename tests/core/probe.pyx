@@ -28,9 +28,11 @@ from grooming._core.model.value cimport plan_value
 from grooming._core.search.bound.boxes cimport branch_on_aggregates
 from grooming._core.search.bound.branching cimport branch_and_bound
 from grooming._core.search.bound.core_descent cimport descend_core
+from grooming._core.search.bound.descent cimport Descent, descend
 from grooming._core.search.bound.first_split cimport is_short_of_slack, split_linearly
 from grooming._core.search.bound.lagrangian cimport Dual, Point, advance, open_dual, read_split
 from grooming._core.search.bound.patterns cimport split_by_sizes
+from grooming._core.search.bound.regions cimport branch_by_regions
 from grooming._core.search.bound.trees cimport is_tree, solve_tree
 from grooming._core.search.decomposition cimport Decomposition, divide, gather_proof, reduce_graph
 from grooming._core.search.plans.chains cimport follow_chains
@@ -467,6 +469,16 @@ cdef class Piece(Memory):
 
     def branch_on_aggregates(self, budget):
         succeed(branch_on_aggregates(self.part, self.staff(1), budget))
+
+    def find_ceilings(self, steps):
+        self.part.total = -1
+        succeed(descend(self.part, self.staff(1), Descent(
+            steps=steps, first=0.1, last=0.005, state_limit=FULL_STATE_LIMIT, budget=1LL << 62,
+            start=self.part.split, enough=0,
+        )))
+
+    def branch_by_regions(self, with_neighbours, budget):
+        succeed(branch_by_regions(self.part, self.staff(1), with_neighbours, budget))
 
     def improve(self):
         succeed(improve(self.part, self.staff(1)))

@@ -183,7 +183,9 @@ cdef bint refine(FlowNetwork* network, Control* control) noexcept nogil:
     network.shift -= step
     for v in range(network.nodes):
         network.price[v] <<= step
-    if network.candidate_count > FOREST_EDGES * <i64>network.nodes:
+    # A window that still has nearly every edge is far from any basis.
+    cdef i64 most = min(FOREST_EDGES * <i64>network.nodes, 7 * <i64>network.edges // 8)
+    if network.candidate_count > most:
         memset(network.upward, 0xFF, network.nodes * sizeof(i32))
     elif not tighten_forest(network, control):
         return False
