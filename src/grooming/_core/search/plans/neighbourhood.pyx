@@ -4,7 +4,7 @@ The Lagrangian bound is nearly tight, so a best plan departs from the fibres' ow
 that costs little. Searching those demands alone is several times quicker.
 """
 
-from libc.math cimport INFINITY, fabsf
+from libc.math cimport INFINITY, fabsf, pow
 from libc.string cimport memcpy
 
 from grooming._core.knapsack.marginals cimport LinearPrice, linear_price, marginal_prices, price_for
@@ -160,7 +160,8 @@ cdef Status pick_doubtful(
     cdef Ranking ranking
     ranking.part, ranking.seed, ranking.slack = part, next_random(&part.random), slack
     ranking.width = <int>max(1.0, min(width + 0.5, <double>WIDEST))
-    ranking.most = <int>min(PARAMETERS.crowding * width + 0.5, <double>WIDEST)
+    cdef double crowding = PARAMETERS.crowding * pow(PARAMETERS.crowding_growth, part.level)
+    ranking.most = <int>min(crowding * width + 0.5, <double>WIDEST)
     ranking.prices = NULL if part.round or whole.toll else part.prices
     ranking.jitter = <float>(jitter * part.scale / 2.0 ** 16)
     ranking.margin = <float*>take(&scratch, whole.slots, sizeof(float))

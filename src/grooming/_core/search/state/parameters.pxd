@@ -27,6 +27,7 @@ cdef struct Parameters:  # parameters.pyx has each one's value and reason
     double widest_level
     double full_width
     double crowding
+    double crowding_growth
     double lightpath_share
     double degree_share
     int wide_fibre

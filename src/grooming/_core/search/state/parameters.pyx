@@ -44,6 +44,7 @@ PARAMETERS.widest_level = 3  # from which the width stays, and wide knapsacks ar
 PARAMETERS.full_width = 10  # at that level; with its neighbours', about what a bundle can list
 # Times the width: the most at a fibre, with those that its neighbours want.
 PARAMETERS.crowding = 1.4
+PARAMETERS.crowding_growth = 1.2  # of that, for each level
 PARAMETERS.lightpath_share = 0.6  # or this share of a fibre's lightpaths, which have more near ties
 PARAMETERS.degree_share = 0.07  # or this share of its demands
 # Demands at a fibre, past which a core's prices rank them worse than linear ones.
