@@ -44,11 +44,11 @@ cdef Status plan_and_bound(Component* part, Workers* workers, double level) noex
     cdef Neighbourhood near
     cdef i64 value = part.value, bound = part.bound, began = work_done(workers)
     cdef double jitter = PARAMETERS.tie_jitter * part.sub.gain[part.sub.demands // 2]
-    cdef Status status = build_neighbourhood(
-        part, width_at(part, level), jitter, workers, &arena, &near
-    )
+    cdef double width = width_at(part, level) * (PARAMETERS.stuck_width if part.stuck else 1)
+    cdef Status status = build_neighbourhood(part, width, jitter, workers, &arena, &near)
     if status == OK and not part.resting:
         status = replan(part, &near, workers, long_search(&near, level))
+        part.stuck = part.value == value and not part.stuck
     cdef i64 planning = work_done(workers) - began
     cdef double budget = part.work if part.resting else planning
     if is_open(part, workers.control, status):
@@ -103,10 +103,19 @@ cdef bint may_branch(const Component* part) noexcept nogil:
     )
 
 
+cdef i64 branching_budget(const Component* part, i64 work) noexcept nogil:
+    """After so much work on the rest of the round."""
+    cdef double share = max(PARAMETERS.branching_share - part.round, PARAMETERS.late_branching)
+    cdef double narrow = PARAMETERS.fixing_gap * greatest_gain(&part.sub)
+    if part.sub.demands >= PARAMETERS.large and not part.by_aggregates:
+        share *= min(1.0, narrow / (part.bound - part.value))
+    cdef i64 budget = min(<i64>(share * work) + PARAMETERS.least_branching, 1LL << 40)
+    return budget << min(part.round, <int>MOST_DOUBLINGS) // 2
+
+
 cdef Status improve(Component* part, Workers* workers) noexcept nogil:
     cdef double level = min(part.level, PARAMETERS.top_level)
-    cdef double share = max(PARAMETERS.branching_share - part.round, PARAMETERS.late_branching)
-    cdef i64 budget, began = work_done(workers)
+    cdef i64 began = work_done(workers)
     cdef Status status = OK
     if part.round < TREE_ROUNDS and is_tree(&part.sub):
         status = solve_tree(part, workers, MOST_STATES << TREE_BITS * part.round)
@@ -123,9 +132,7 @@ cdef Status improve(Component* part, Workers* workers) noexcept nogil:
     if is_open(part, workers.control, status) and part.round >= PARAMETERS.region_round:
         status = search_regions(part, workers)
     if is_open(part, workers.control, status) and not part.by_regions and may_branch(part):
-        budget = <i64>(share * (work_done(workers) - began))
-        budget = min(budget + PARAMETERS.least_branching, 1LL << 40)
-        status = branch(part, workers, budget << min(part.round, <int>MOST_DOUBLINGS) // 2)
+        status = branch(part, workers, branching_budget(part, work_done(workers) - began))
     part.round += 1
     part.work += work_done(workers) - began
     return status

@@ -160,7 +160,8 @@ cdef Status pick_doubtful(
     cdef Ranking ranking
     ranking.part, ranking.seed, ranking.slack = part, next_random(&part.random), slack
     ranking.width = <int>max(1.0, min(width + 0.5, <double>WIDEST))
-    cdef double crowding = PARAMETERS.crowding * pow(PARAMETERS.crowding_growth, part.level)
+    cdef double growth = PARAMETERS.toll_crowding if whole.toll else PARAMETERS.crowding_growth
+    cdef double crowding = PARAMETERS.crowding * pow(growth, min(part.level, PARAMETERS.top_level))
     ranking.most = <int>min(crowding * width + 0.5, <double>WIDEST)
     ranking.prices = NULL if part.round or whole.toll else part.prices
     ranking.jitter = <float>(jitter * part.scale / 2.0 ** 16)

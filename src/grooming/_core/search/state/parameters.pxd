@@ -26,8 +26,10 @@ cdef struct Parameters:  # parameters.pyx has each one's value and reason
     double small_width
     double widest_level
     double full_width
+    double stuck_width
     double crowding
     double crowding_growth
+    double toll_crowding
     double lightpath_share
     double degree_share
     int wide_fibre
@@ -111,6 +113,7 @@ cdef struct Parameters:  # parameters.pyx has each one's value and reason
     int branching_round
     double branching_share
     double late_branching
+    double fixing_gap
     int least_branching
     int node_steps
     double node_step

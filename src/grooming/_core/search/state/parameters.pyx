@@ -42,9 +42,11 @@ PARAMETERS.toll_width = 6.4  # the same with a toll, which makes several times a
 PARAMETERS.small_width = 5.5  # the same where branching will follow at once
 PARAMETERS.widest_level = 3  # from which the width stays, and wide knapsacks are solved in full
 PARAMETERS.full_width = 10  # at that level; with its neighbours', about what a bundle can list
+PARAMETERS.stuck_width = 1.6  # times the width, after a long search that gained nothing
 # Times the width: the most at a fibre, with those that its neighbours want.
 PARAMETERS.crowding = 1.4
 PARAMETERS.crowding_growth = 1.2  # of that, for each level
+PARAMETERS.toll_crowding = 2  # the same with a toll, where a refused demand costs more
 PARAMETERS.lightpath_share = 0.6  # or this share of a fibre's lightpaths, which have more near ties
 PARAMETERS.degree_share = 0.07  # or this share of its demands
 # Demands at a fibre, past which a core's prices rank them worse than linear ones.
@@ -160,6 +162,8 @@ PARAMETERS.branching_size = 400
 PARAMETERS.branching_round = 3  # from which a search that insists branches at any size
 PARAMETERS.branching_share = 6  # times the rest of round 0's work; one less each round
 PARAMETERS.late_branching = 1  # the least that this falls to. It also doubles every other round.
+# Of a gain: with a wider gap, fixing leaves much of a large part open, so branching gets less.
+PARAMETERS.fixing_gap = 0.2
 PARAMETERS.least_branching = 20000  # work besides, which proves most tiny components
 PARAMETERS.node_steps = 36  # of the bound at a node
 PARAMETERS.node_step = 0.03  # the first of them; short, as the parent's split is nearly right
