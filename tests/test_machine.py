@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from grooming import _machine, limits
+from grooming import Instance, _machine, limits, solve
 
 V1 = "cgroup cgroup rw,cpu,cpuacct"
 V2 = "cgroup2 cgroup2 rw"
@@ -67,6 +67,14 @@ def test_the_default_threads(monkeypatch, quota, variable, threads):
     monkeypatch.setattr(_machine, "cpu_quota", lambda: quota)
     monkeypatch.setenv("OMP_NUM_THREADS", variable)
     assert limits.usable_cores() == threads
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "rounding", "matching"])
+def test_a_method_with_threads_takes_the_default(monkeypatch, method):
+    asked = []
+    monkeypatch.setattr(limits, "usable_cores", lambda: asked.append(method) or 2)
+    solve(Instance([[3, 4], [5, 6]], capacity=8), method)
+    assert asked
 
 
 def test_the_machine_is_described_without_posix(monkeypatch):

@@ -25,6 +25,7 @@ from grooming.solution import Solution, relative_gap
 METHODS: tuple[str, ...] = dispatch.METHODS
 SEARCHES = ("auto", "exact")  # the methods that keep improving, until a limit stops them
 _PUBLISHED = ("multicover", "rounding", "matching")
+_ONE_THREAD = ("greedy", "multicover")
 _TWO_SIDED = ("rounding", "matching")  # whose theorems need a bipartite graph
 
 
@@ -83,7 +84,7 @@ def solve(
             f"solve takes an Instance, not {type(instance).__name__}: "
             "build one with Instance(traffic, capacity=...)"
         )
-    if threads is None and method not in SEARCHES:
+    if threads is None and method in _ONE_THREAD:
         threads = 1  # all that they use, which saves counting the cores
     settings = check_settings(
         method, instance.wavelengths, time_limit, gap, seed, threads, polish, instance._rules

@@ -32,6 +32,19 @@ def test_enough_states_reach_the_optimum_and_fewer_enclose_it(probe, family):
     assert cut_short
 
 
+def test_exchanges_fill_a_strongly_correlated_knapsack_with_few_states(probe):
+    """The most items that fit, in all of the room, are as good as any set can be."""
+    rng = random.Random(0)
+    for _ in range(20):
+        waste = sorted(rng.randint(1, 1000) for _ in range(400))
+        knapsack = Knapsack(waste, [size + 100 for size in waste], sum(waste) // 40, 1001, 0)
+        most = max(count for count in range(400) if sum(waste[:count]) <= knapsack.room)
+        ceiling, taken = probe.Fibre(knapsack, 2**30).solve()
+        assert knapsack.value(taken) == ceiling, knapsack
+        if ceiling != knapsack.room + 100 * most:
+            assert ceiling == knapsack.best(), knapsack
+
+
 @pytest.mark.parametrize("tolled", [False, True])
 def test_awkward_knapsacks_are_enclosed_in_either_order(probe, tolled):
     for knapsack in knapsacks(7, 150, [17, 24, 36, 70], tolled):

@@ -118,6 +118,16 @@ def test_never_worse_than_greedy_or_multicover_even_with_no_time():
             assert solution.optical_traffic >= floor
 
 
+@pytest.mark.parametrize("kind", ["strong", "spread"])
+def test_the_same_holds_where_few_of_many_demands_fit_alone(kind):
+    instance = generate.knapsack(*generate.hard_knapsack(kind, 100)).instance
+    floor = max(solve(instance, name).optical_traffic for name in ("greedy", "multicover"))
+    quick, best = solve(instance, time_limit=0), solve(instance, "exact")
+    verify(quick)
+    assert instance.demands > 4096 and best.optimal
+    assert floor <= quick.optical_traffic <= best.optical_traffic <= quick.upper_bound
+
+
 def test_independent_parts_add_up():
     rng = np.random.default_rng(8)
     blocks = [rng.integers(30, 100, (4, 4)) for _ in range(300)]

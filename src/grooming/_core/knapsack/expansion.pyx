@@ -1,5 +1,7 @@
 """Dynamic programming outwards from a relaxation's base, over the sets that none dominates."""
 
+from libc.string cimport memcpy
+
 from grooming._core.knapsack.relaxation cimport mark_base
 from grooming._core.knapsack.table cimport tabulate
 from grooming._core.knapsack.workspace cimport STEPS_A_STATE, State, Step
@@ -73,12 +75,35 @@ cdef inline void take_turn(const Workspace* space, Frontier* front, i32 turn) no
         state.cost += cost
         state.recent |= bit
         if (state.excess <= 0) & (state.worth > best):
-            front.winner, front.winning_turn, best = state, turn, state.worth
+            front.winner, front.winning_turn, front.partner, best = state, turn, -1, state.worth
         reversed[moved] = state
         moved += (state.excess <= freeable) & (min(reach - state.cost, state.worth + more) > best)
     front.count, front.freeable, front.winnable = kept, freeable, more
     if moved:
         merge(front, moved)
+
+
+cdef void alternate(Workspace* space, i32 doubtful) noexcept nogil:
+    """The base's items from the heaviest and the others from the lightest, by turns.
+
+    Where the number of items is held and costs tie, that makes exchanges that fill the room.
+    """
+    cdef i32* listed = space.order + doubtful
+    cdef i32 turn = 0, held = doubtful, free = -1
+    memcpy(listed, space.order, doubtful * sizeof(i32))
+    while turn < doubtful:
+        held -= 1
+        while held >= 0 and not space.base[listed[held]]:
+            held -= 1
+        free += 1
+        while free < doubtful and space.base[listed[free]]:
+            free += 1
+        if held >= 0:
+            space.order[turn], space.keys[turn] = listed[held], space.cost[listed[held]]
+            turn += 1
+        if free < doubtful:
+            space.order[turn], space.keys[turn] = listed[free], space.cost[listed[free]]
+            turn += 1
 
 
 cdef void order_items(Workspace* space, Frontier* front, i32 doubtful, i64 gap) noexcept nogil:
@@ -101,6 +126,8 @@ cdef void order_items(Workspace* space, Frontier* front, i32 doubtful, i64 gap) 
         for turn in range(doubtful - 1, -1, -1):
             space.keys[turn] = min(<u64>space.cost[space.order[turn]], space.keys[turn + 1])
         return
+    if space.fee:
+        alternate(space, doubtful)
     sort_pairs(
         space.keys, space.order, doubtful, bit_length(gap), space.keys + doubtful + 1,
         space.order + doubtful,
@@ -161,7 +188,8 @@ cdef i64 expand(Workspace* space, i32 doubtful, i64 best, u8* taken) noexcept no
         space.states, space.states + room, space.states + 2 * room, 1, 0,
         State(0, best, 0, NO_WINNER, 0), 0, -1, 0, 0,
     )
-    cdef i64 ceiling = 0, effort = 0, polled = 0, gap = space.relaxed - best
+    cdef i64 ceiling = 0, effort = 0, polled = 0, paired = 2 * <i64>doubtful
+    cdef i64 gap = space.relaxed - best
     cdef i64 most_effort = min(space.state_limit * (space.count + 32), <i64>TURNS * most_steps)
     order_items(space, &front, doubtful, gap)
     if tabulate(space, doubtful, &front.winner.worth, taken):
@@ -177,6 +205,9 @@ cdef i64 expand(Workspace* space, i32 doubtful, i64 best, u8* taken) noexcept no
             ceiling = space.relaxed - <i64>space.keys[turn]
             pair_up(space, &front, turn, doubtful)
             break
+        if front.count > paired:  # a good set early makes most states die
+            pair_up(space, &front, turn, doubtful)
+            paired = 2 * front.count
         if turn and turn % TURNS == 0:
             record_turns(space, &front)
         effort += front.count

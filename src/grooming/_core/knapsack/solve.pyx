@@ -1,7 +1,8 @@
 """The optimum of the knapsack at one fibre.
 
 Few items are enumerated. Many are first cut down to those near the fractional optimum's break, and
-then searched by dynamic programming over undominated sets. No cost depends on the room.
+then searched by dynamic programming, in a small table or over undominated sets. No cost grows with
+the room.
 """
 
 from libc.string cimport memset

@@ -4,8 +4,11 @@ A larger demand wastes less and gains no less, so this is also the order in whic
 its own fractional knapsack, and those give the bound.
 """
 
+from libc.string cimport memset
+
 from grooming._core.methods.buying cimport buy_and_fill
 from grooming._core.methods.ordering cimport LOOKAHEAD, Ordering, SortedDemand, order_by_units
+from grooming._core.model.graph cimport fits_alone
 from grooming._core.support.arena cimport Arena, arena_free, new_arena, take
 from grooming._core.support.control cimport should_stop
 from grooming._core.support.platform cimport i128, prefetch
@@ -104,5 +107,34 @@ cdef Status greedy(const Graph* graph, u8* chosen, i64* bound, Control* control)
         status = buy_and_fill(graph, ordering, chosen, bound, &arena, control)
     elif status == OK:
         status = fill(graph, ordering, chosen, bound, &arena, control)
+    arena_free(&arena)
+    return status
+
+
+cdef Status greedy_on_fitting(
+    const Graph* graph, u8* chosen, i64* bound, Control* control
+) noexcept nogil:
+    """Without costs: the same plan, and sooner if few demands fit alone. It sorts just those."""
+    cdef Arena arena = new_arena()
+    cdef i32* origin = <i32*>take(&arena, graph.demands, sizeof(i32))
+    cdef i32 i, e, count = 0
+    for e in range(0 if arena.failed else graph.demands):
+        origin[count] = e
+        count += fits_alone(graph, e)
+    cdef i32* tail = <i32*>take(&arena, count, sizeof(i32))
+    cdef i32* head = <i32*>take(&arena, count, sizeof(i32))
+    cdef i64* units = <i64*>take(&arena, count, sizeof(i64))
+    cdef u8* taken = <u8*>take(&arena, count, sizeof(u8))
+    cdef Graph few = graph[0]
+    cdef Status status = NO_MEMORY
+    few.demands, few.tail, few.head, few.units = count, tail, head, units
+    if not arena.failed:
+        for i in range(count):
+            e = origin[i]
+            tail[i], head[i], units[i] = graph.tail[e], graph.head[e], graph.units[e]
+        status = greedy(&few, taken, bound, control)
+    memset(chosen, 0, graph.demands)
+    for i in range(count if status == OK else 0):
+        chosen[origin[i]] = taken[i]
     arena_free(&arena)
     return status

@@ -9,7 +9,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MAX
 from libc.string cimport memcpy, memset
 
-from grooming._core.methods.greedy cimport greedy
+from grooming._core.methods.greedy cimport greedy, greedy_on_fitting
 from grooming._core.methods.matching cimport is_matching, matching
 from grooming._core.methods.multicover.cover cimport multicover
 from grooming._core.model.graph cimport fits_alone, gain_of, waste_of
@@ -106,10 +106,14 @@ cdef Status try_multicover(const Graph* graph, Task* task, Control* control) noe
 
 cdef Status plan_first(const Opening* opening, Control* control) noexcept nogil:
     """Set the task's plan, value and bound. Of equal plans, the caller's is kept."""
+    cdef const Graph* graph = opening.graph
+    cdef Simple first = greedy
+    if not (opening.covers or graph.prices.wavelength or graph.prices.hub_port):
+        first = greedy if graph.demands < PARAMETERS.large else greedy_on_fitting
     opening.task.value, opening.task.bound = -1, INT64_MAX
-    cdef Status status = try_method(greedy, opening.graph, opening.task, control)
+    cdef Status status = try_method(first, graph, opening.task, control)
     if status == OK and opening.covers:
-        status = try_multicover(opening.graph, opening.task, control)
+        status = try_multicover(graph, opening.task, control)
     return status
 
 

@@ -21,8 +21,8 @@ from grooming._core.support.types cimport OK, i64
 
 cdef enum:
     MOST_DOUBLINGS = 40  # so that a shift by the round's number stays within 64 bits
-    TREE_ROUNDS = 3
-    TREE_BITS = 5  # a tree's knapsacks get 2 ** this times as many states in each of those rounds
+    TREE_ROUNDS = 2
+    TREE_BITS = 5  # a tree's knapsacks get 2 ** this times as many states at each try
 
 
 cdef Replan long_search(const Neighbourhood* near, double level) noexcept nogil:
@@ -85,7 +85,7 @@ cdef Status branch(Component* part, Workers* workers, i64 budget) noexcept nogil
 
 
 cdef Status search_regions(Component* part, Workers* workers) noexcept nogil:
-    """Regions that grow by whole neighbourhoods suit thin graphs, so every other round has those."""
+    """Regions that grow by whole neighbourhoods suit thin graphs; every other round has those."""
     cdef int tries = min(part.round - PARAMETERS.region_round, <int>MOST_DOUBLINGS)
     cdef double budget = min(grown(PARAMETERS.region_work * part.sub.slots, tries), 2.0 ** 60)
     return branch_by_regions(part, workers, tries % 2 == 0, <i64>budget) if part.total >= 0 else OK
@@ -118,7 +118,9 @@ cdef Status improve(Component* part, Workers* workers) noexcept nogil:
     cdef i64 began = work_done(workers)
     cdef Status status = OK
     if part.round < TREE_ROUNDS and is_tree(&part.sub):
-        status = solve_tree(part, workers, MOST_STATES << TREE_BITS * part.round)
+        status = OK if part.round else solve_tree(part, workers, MOST_STATES)
+        if is_open(part, workers.control, status):
+            status = solve_tree(part, workers, MOST_STATES << TREE_BITS * (part.round + 1))
     if part.round == 0 and status == OK and (part.certify or part.value < part.bound):
         status = first_bound(part, workers)
     cdef i64 value = part.value, bound = part.bound

@@ -356,7 +356,7 @@ cdef Status search_tree(
     memset(tree.is_open, 1, demands)
     memcpy(tree.split, split, demands * sizeof(i64))
 
-    while part.value + part.grain <= bound[0] and part.value <= enough and work_done(workers) < until:
+    while part.value <= min(bound[0] - part.grain, enough) and work_done(workers) < until:
         status = STOPPED if should_stop(workers.control) else visit_node(&tree)
         if status != OK:
             break

@@ -13,7 +13,9 @@ cdef inline double distance_to(u8 choice, float usage) noexcept nogil:
     return 0.5 - usage if choice else 0.5 + usage
 
 
-cdef inline void learn(Pseudocost* costs, i32 e, u8 choice, float usage, double drop) noexcept nogil:
+cdef inline void learn(
+    Pseudocost* costs, i32 e, u8 choice, float usage, double drop
+) noexcept nogil:
     cdef Pseudocost* own = &costs[1 + 2 * <i64>e + choice]
     own.drop += drop
     own.distance += distance_to(choice, usage)

@@ -33,7 +33,7 @@ cdef struct Component:
     i64 work
     bint insists  # whether the search goes on until a proof or its time limit
     bint plan_pays  # whether the last round gained more on the plan than on the bound, for its work
-    bint stuck  # whether the last long search did not better the plan
+    bint stuck  # whether the last long search had the usual width, and gained nothing
     bint stalled
     bint resting  # whether the next round leaves the plan alone
     bint by_regions  # whether the gap lay in regions, when last looked at
