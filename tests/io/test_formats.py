@@ -262,6 +262,10 @@ def test_an_unknown_format_is_called_unknown(text):
         ('{"nodes": [1, 2, 3], "tm": [[0, 2.5, 40], [0, 0, 7.25], [11, 0, 0]]}', NUMBERED),
         ('{"Oslo": {"Rome": 2.5, "Bern": 40}, "Rome": {"Bern": 8}, "Bern": {"Oslo": 11}}', TOWNS),
         ('{"a": {"b": {"weight": 2, "km": 9}}, "b": {}}', {("a", "b"): 2}),
+        (
+            '{"directed": false, "links": [{"source": 1, "target": 2, "weight": 3}]}',
+            {(1, 2): 3, (2, 1): 3},
+        ),
         ('{"src": [1, 1, 2, 3], "dst": [2, 3, 3, 1], "bw": [2.5, 40, 7.25, 11]}', NUMBERED),
         ("[" + each('["{}", "{}", {}],', NAMES)[:-2] + "]", TOWNS),
         (each('{{"to": "{1}", "from": "{0}", "Gb/s": {2}}}', NAMES), TOWNS),
@@ -272,7 +276,7 @@ def test_an_unknown_format_is_called_unknown(text):
             NUMBERED,
         ),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_json(text, expected):
     assert read(text) == read(text.encode("utf-16")) == expected
@@ -290,8 +294,10 @@ def test_json(text, expected):
         ('{"a": {"b": 1, "b": 2}}', "repeated"),
         ('{"day": [[0, 1], [2, 0]], "night": [[0, 3], [4, 0]]}', "--sheet"),
         ('{"format": "wdm-grooming-plan"}', "saved plan"),
+        ('{"directed": false, "links": [{"a": 1, "b": 2, "c": 3, "d": 0}]}', "same nodes"),
+        ('{"directed": false, "tm": {"a": {"x": 1, "y": 2}, "b": {"x": 3}}}', "same nodes"),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_faults_in_json(text, words):
     assert words in refusal(text)

@@ -57,6 +57,11 @@ class RawTraffic:
 
     def mirrored(self, entries: Any) -> RawTraffic:
         """With these entries once more, in the other direction."""
+        if self.sources != self.targets:
+            raise GroomingError(
+                "its demands go both ways, which needs the same nodes to send and to receive, but "
+                "the rows and the columns differ"
+            )
         both = self.picked(np.concatenate([np.arange(len(self.rows)), entries]))
         return replace(
             both,

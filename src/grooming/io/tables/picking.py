@@ -56,7 +56,7 @@ def pick_columns(profile: Profile, width: int, reading: Reading) -> Columns:
     """Columns that count the rows or hold times are set aside, where the headings leave a doubt."""
     if reading.columns is not None:
         return given_columns(reading.columns, profile.header, width)
-    used = [at for at in profile.used() if at not in _given_time(profile, reading)]
+    used = sorted({*profile.used()} - {*_given_time(profile, reading)})
     try:
         columns = _guess(profile, used)
     except GroomingError:
@@ -74,7 +74,7 @@ def pick_columns(profile: Profile, width: int, reading: Reading) -> Columns:
         spare = [at for at in counters + timed if not headings.names_traffic(profile.heading(at))]
         if not spare or len({*used} - {*spare}) < 3:
             raise
-        columns = _guess(profile, [at for at in used if at not in spare])
+        columns = _guess(profile, sorted({*used} - {*spare}))
     figures = profile.sample(columns[2])[:200]
     doubtful = evidence.holds_times(figures) or (len(figures) > 7 and evidence.counts_rows(figures))
     doubtful |= columns[2] == 0 and headings.is_time(profile.heading(0))
@@ -96,7 +96,7 @@ def _given_time(profile: Profile, reading: Reading) -> list[int]:
 
 def _guess(profile: Profile, used: list[int]) -> Columns:
     header = profile.header
-    numeric, worded = ([at for at in used if at in own] for own in profile[1:3])
+    numeric, worded = (sorted({*used} & {*own}) for own in profile[1:3])
     sources, targets = headings.end_columns(header)
     if not (sources and targets):
         ends = worded if len(worded) == 2 else used[:2] if len(used) == 3 else []
@@ -197,7 +197,7 @@ def read_columns(
         if reading.series is None or reading.time_column is not None:
             raise
         choices = error.choices
-    others = [at for at in profile.used() if all(at not in columns for columns in choices)]
+    others = sorted({*profile.used()}.difference(*choices))
     times = _given_time(profile, reading) or [at for at in others if profile.holds_times(at)]
     times = [at for at in times if headings.is_time(profile.heading(at))] or times[:1]
     parts = []
