@@ -294,8 +294,8 @@ def test_json(text, expected):
         ('{"a": {"b": 1, "b": 2}}', "repeated"),
         ('{"day": [[0, 1], [2, 0]], "night": [[0, 3], [4, 0]]}', "--sheet"),
         ('{"format": "wdm-grooming-plan"}', "saved plan"),
-        ('{"directed": false, "links": [{"a": 1, "b": 2, "c": 3, "d": 0}]}', "same nodes"),
-        ('{"directed": false, "tm": {"a": {"x": 1, "y": 2}, "b": {"x": 3}}}', "same nodes"),
+        ('{"directed": false, "links": [{"source": 1, "b": 2, "c": 3, "t": 0}]}', "same nodes"),
+        ('{"directed": false, "tm": {"a": {"x": 1, "y": 2}, "b": {"x": 3, "y": 4}}}', "same nodes"),
     ],
     ids=range(11),
 )
