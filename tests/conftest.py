@@ -1,7 +1,9 @@
 import os
+import pickle
 import signal
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 
@@ -28,3 +30,23 @@ def shared():
     if not (folder / "suite.py").exists():
         pytest.skip("no reference material beside the checkout")
     return folder
+
+
+class AnyNumPyUnpickler(pickle.Unpickler):
+    """NumPy before 1.26.1 lacks the module that NumPy 2 names in an array's pickle."""
+
+    def find_class(self, module, name):
+        if np.lib.NumpyVersion(np.__version__) < "1.26.1":
+            module = module.replace("numpy._core", "numpy.core")
+        return super().find_class(module, name)
+
+
+@pytest.fixture(scope="session")
+def stored():
+    """`stored("plan-1")` opens that pickle of tests/samples."""
+
+    def load(name):
+        with (Path(__file__).parent / f"samples/{name}.pickle").open("rb") as file:
+            return AnyNumPyUnpickler(file).load()
+
+    return load

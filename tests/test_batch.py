@@ -3,7 +3,6 @@ import signal
 import time
 from contextlib import contextmanager
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import oracles
@@ -175,14 +174,14 @@ def test_infeasible_matrices_are_flagged_on_request():
     check_flagged(pickle.loads(pickle.dumps(batch)))
 
 
-def test_a_stored_pickle_opens():
-    batch = pickle.loads((Path(__file__).parent / "samples/batch-1.pickle").read_bytes())
+def test_a_stored_pickle_opens(stored):
+    batch = stored("batch-1")
     check_flagged(batch)
     assert (batch.costs, batch.cost.tolist(), batch.cost_bound.tolist()) == (None, [0, 0], [0, 0])
 
 
-def test_a_stored_pickle_with_costs_opens():
-    batch = pickle.loads((Path(__file__).parent / "samples/batch-2.pickle").read_bytes())
+def test_a_stored_pickle_with_costs_opens(stored):
+    batch = stored("batch-2")
     assert batch.costs == Costs(hub_port=2, switching=0.01)
     assert batch.cost.tolist() == batch.cost_bound.tolist() == [13.39, 0]
     assert batch.optimal.tolist() == [True, False]

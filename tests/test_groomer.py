@@ -3,7 +3,6 @@ import random
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import groomer_model
 import numpy as np
@@ -24,8 +23,6 @@ from grooming import (
     solve,
     verify,
 )
-
-SAMPLES = Path(__file__).parent / "samples"
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -220,17 +217,17 @@ def test_threads_may_share_a_groomer():
     assert (groomer.plan().instance.traffic == np.add.outer(range(4), range(12))).all()
 
 
-def test_the_stored_pickles_open():
-    groomer = pickle.loads((SAMPLES / "groomer-1.pickle").read_bytes())
+def test_the_stored_pickles_open(stored):
+    groomer = stored("groomer-1")
     assert (groomer.demand("b", "a"), groomer.optical_traffic) == (16, 41)
     verify(groomer.plan())
-    changes = pickle.loads((SAMPLES / "changes-1.pickle").read_bytes())
+    changes = stored("changes-1")
     assert changes.set_up[["source", "target", "units"]].tolist() == [(1, 0, 16)]
     assert pickle.loads(pickle.dumps(changes)) == changes
 
 
-def test_the_stored_pickle_with_rules_opens():
-    groomer = pickle.loads((SAMPLES / "groomer-2.pickle").read_bytes())
+def test_the_stored_pickle_with_rules_opens(stored):
+    groomer = stored("groomer-2")
     assert (groomer.demand("c", "a"), groomer.cost, len(groomer.plan().unpaired)) == (10, 10.5, 3)
     assert groomer.__reduce__()[2]["version"] == 2
     assert groomer.set_demand("d", "d", 10).reconfigurations == 0  # it is forbidden

@@ -1,7 +1,6 @@
 import copy
 import pickle
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import oracles
@@ -148,11 +147,11 @@ def test_gaps():
     assert (solution.gap, solution.electronic_gap, solution.optimal) == (12 / 44, 12 / 30, False)
 
 
-def test_pickles_and_copies_are_whole():
+def test_pickles_and_copies_are_whole(stored):
     instance = Instance(TRAFFIC, capacity=16, sources="abc", targets="abc")
     solution = solve(instance, certificate=True)
-    stored = pickle.loads((Path(__file__).parent / "samples" / "solution-1.pickle").read_bytes())
-    for twin in (pickle.loads(pickle.dumps(solution)), copy.deepcopy(solution), stored):
+    sample = stored("solution-1")
+    for twin in (pickle.loads(pickle.dumps(solution)), copy.deepcopy(solution), sample):
         verify(twin)
         assert twin.instance == instance and twin.instance.sources == ("a", "b", "c")
         assert twin.optical.toarray().tolist() == [[0, 0, 32], [0, 0, 0], [12, 0, 0]]

@@ -2,7 +2,6 @@
 
 import copy
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -148,10 +147,10 @@ def test_an_option_that_has_no_effect_warns_the_caller(options):
     assert [warning.filename for warning in caught] == [__file__] * 2
 
 
-def test_pickles_keep_the_rules_and_the_bounds():
-    stored = pickle.loads((Path(__file__).parent / "samples/solution-2.pickle").read_bytes())
+def test_pickles_keep_the_rules_and_the_bounds(stored):
+    sample = stored("solution-2")
     solution = solve(named(**RULES), "exact", certificate=True)
-    for twin in (stored, pickle.loads(pickle.dumps(solution)), copy.deepcopy(solution)):
+    for twin in (sample, pickle.loads(pickle.dumps(solution)), copy.deepcopy(solution)):
         assert twin.instance == solution.instance and twin.optimal
         assert (twin.cost, twin.cost_bound) == (solution.cost, solution.cost_bound)
         assert 0 < twin.certificate.cost_bound <= twin.cost

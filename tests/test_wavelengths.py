@@ -5,7 +5,6 @@ import time
 from collections import Counter
 from functools import partial
 from operator import methodcaller
-from pathlib import Path
 
 import numpy as np
 import oracles
@@ -114,8 +113,8 @@ def test_rows_that_are_not_four_integers_are_refused(rows):
         Plan(solve(Instance([[1]], capacity=1)), [], rows, [])
 
 
-def test_the_stored_pickle_opens():
-    plan = pickle.loads((Path(__file__).parent / "samples/plan-1.pickle").read_bytes())
+def test_the_stored_pickle_opens(stored):
+    plan = stored("plan-1")
     assert plan.lightpaths.tolist() == [(0, 0, 0, 16), (1, 1, 0, 9)]
     check_plan(plan)
 

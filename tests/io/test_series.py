@@ -8,7 +8,6 @@ import pickle
 import tarfile
 import zipfile
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -196,10 +195,8 @@ def test_options_apply_to_each_matrix():
     assert stack(content, "added 12", duplex=True).traffic[:, 0, 1].tolist() == [10, 5]
 
 
-def test_a_series_is_immutable_and_pickles():
-    stored = (Path(__file__).parents[1] / "samples/series-1.pickle").read_bytes()
-    for data in (stored, pickle.dumps(grooming.read_series(LONG))):
-        series = pickle.loads(data)
+def test_a_series_is_immutable_and_pickles(stored):
+    for series in (stored("series-1"), pickle.loads(pickle.dumps(grooming.read_series(LONG)))):
         assert (series.traffic.tolist(), series.sources) == (STACK.tolist(), tuple(NODES))
         assert series.capacity is None and not series.traffic.flags.writeable
 
