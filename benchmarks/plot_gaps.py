@@ -12,15 +12,18 @@ PEERS_SECONDS = 10
 
 
 def curves(rows):
-    """{case: {solver: [(seconds, gap in %)]}}"""
+    """{case: {solver: [(seconds, gap in %)]}}, for the run's first seed."""
     found = {}
+    seed = re.search(r"seed \d+", " ".join(row["measure"] for row in rows))[0]
     for row in rows:
         if match := re.match(r"curve, (\S+), (\S+):", row["measure"]):
             found.setdefault(match[1], {}).setdefault(match[2], []).append(
                 (row["peer"], row["ours"])
             )
     for row in rows:
-        match = re.match(r"(\S+), switching, oneway, seed 0, (equal time|\S+): gap", row["measure"])
+        match = re.match(
+            rf"(\S+), switching, oneway, {seed}, (equal time|\S+): gap", row["measure"]
+        )
         if match and match[1] in found:
             solver, gap = ("auto", row["ours"]) if " " in match[2] else (match[2], row["peer"])
             found[match[1]][solver].append((PEERS_SECONDS, gap))

@@ -88,9 +88,9 @@ def test_best_known(name, objective, ways, known, report, smoke):
 
 
 @pytest.mark.parametrize("name", PLOTTED)
-def test_gap_against_time(name, peers, report, smoke):
+def test_gap_against_time(name, seeds, peers, report, smoke):
     """With the rows of `test_against_the_clock`, the points that `plot_gaps.py` draws."""
-    instance = generate.case("tiny-half" if smoke else name)
+    instance = generate.case("tiny-half" if smoke else name, seeds[0])
     for limit in (0.02, 0.05, 0.1, 0.2, 0.5, 1, 3):
         seconds, solution = timed(solve, instance, time_limit=limit)
         report(f"curve, {name}, auto: gap in % and s", 100 * solution.gap, seconds)
