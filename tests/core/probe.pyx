@@ -431,7 +431,8 @@ cdef class Piece(Memory):
     def restart(self, plan, value, bound):
         for e in range(self.sub.demands):
             self.part.chosen[e] = plan[e]
-        self.part.value, self.part.bound = value, bound
+        self.part.value, self.part.bound, self.part.boxes = value, bound, NULL
+        arena_free(&self.part.kept)
 
     def split_linearly(self):
         succeed(split_linearly(self.part, self.staff(1)))

@@ -155,5 +155,8 @@ cdef Status run_rounds(
         run_round(&round, parts, incumbent, &workers)
         tally(parts, incumbent)
         post(incumbent)
+    cdef i32 i
+    for i in range(parts.count):
+        arena_free(&parts.parts[i].kept)
     arena_free(&arena)
     return NO_MEMORY if round.failed else OK

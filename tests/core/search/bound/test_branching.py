@@ -83,6 +83,21 @@ def test_boxes_bound_the_optimum_at_any_budget(cases, tune):
     assert lowered > 20
 
 
+def test_boxes_go_on_where_they_stopped(cases, tune):
+    """A budget of 1 allows one step a call, so a tree that began afresh would stay at its root."""
+    tune(**SETTINGS[2], box_steps=8, tier_steps=1)
+    resumed = 0
+    for piece, problem, optimum, starts in cases[:40]:
+        first = found = branch(piece, problem, starts[1], 1, "branch_on_aggregates")
+        for _ in range(20):
+            assert found[0] <= optimum <= found[1], problem
+            if found[0] < found[1]:
+                piece.branch_on_aggregates(1)
+                found = piece.state()[1:]
+        resumed += found[1] < first[1]
+    assert resumed
+
+
 def test_the_bound_holds_at_any_budget(cases, tune):
     tune(**SETTINGS[1])
     unfinished = 0

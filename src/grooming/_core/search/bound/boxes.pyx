@@ -1,11 +1,12 @@
 """Best-first branch and bound on a plan's aggregates. See aggregates.pxd.
 
 The box with the highest bound is cut in two. Once each of its aggregates has a single value, its
-plans are searched demand by demand.
+plans are searched demand by demand. The tree lasts from round to round, until a better split offers
+a better root.
 """
 
 from libc.math cimport fabs, floor, pow
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
 from grooming._core.model.subproblem cimport Subproblem
 from grooming._core.search.bound.aggregates cimport ADDED, AGGREGATES, TIERS, Box
@@ -14,7 +15,7 @@ from grooming._core.search.bound.lagrangian cimport Dual, advance, open_boxed_du
 from grooming._core.search.state.component cimport has_headroom, offer_bound
 from grooming._core.search.state.parameters cimport PARAMETERS
 from grooming._core.search.state.workers cimport work_done
-from grooming._core.support.arena cimport Arena, arena_free, new_arena, take
+from grooming._core.support.arena cimport Arena, arena_free, new_arena, take, take_zeros
 from grooming._core.support.types cimport NO_MEMORY, OK, i32
 
 cdef enum:
@@ -30,6 +31,12 @@ cdef struct Leaf:
     i64* split
 
 
+cdef struct BoxTree:
+    Leaf leaves[MOST_BOXES]  # the first `count` hold every plan that beats the part's
+    int count
+    i64 total  # the part's, when the root was bounded
+
+
 cdef Status bound_leaf(Component* part, Workers* workers, Leaf* leaf) noexcept nogil:
     cdef Arena arena = new_arena()
     cdef Dual dual
@@ -43,7 +50,7 @@ cdef Status bound_leaf(Component* part, Workers* workers, Leaf* leaf) noexcept n
             if dual.best.total < (part.value + part.grain) * part.scale or not advance(
                 &dual, workers,
                 PARAMETERS.longest_step * pow(PARAMETERS.box_decay, <double>step / steps),
-                PARAMETERS.node_momentum, part.value * part.scale,
+                PARAMETERS.box_momentum, part.value * part.scale,
             ):
                 break
         leaf.bound = min(leaf.bound, dual.best.total // part.scale)
@@ -117,36 +124,51 @@ cdef void open_box(const Subproblem* sub, Box* box) noexcept nogil:
         box.high[ADDED], box.high[ADDED + 1] = 2 * <i64>sub.demands, sub.demands * sub.bipartite
 
 
+cdef void drop_tree(Component* part) noexcept nogil:
+    arena_free(&part.kept)
+    part.boxes = NULL
+
+
+cdef Status plant_tree(Component* part, Workers* workers) noexcept nogil:
+    """Give the part a tree of one leaf, in place of any other."""
+    cdef const Subproblem* sub = &part.sub
+    drop_tree(part)
+    cdef BoxTree* tree = <BoxTree*>take_zeros(&part.kept, 1, sizeof(BoxTree))
+    cdef i64* splits = <i64*>take(&part.kept, <i64>MOST_BOXES * sub.demands, sizeof(i64))
+    cdef int i
+    if part.kept.failed:
+        return NO_MEMORY
+    part.boxes, tree.count, tree.total = tree, 1, part.total
+    for i in range(MOST_BOXES):
+        tree.leaves[i].split = splits + <i64>i * sub.demands
+    memcpy(splits, part.split, sub.demands * sizeof(i64))
+    tree.leaves[0].bound = part.bound
+    open_box(sub, &tree.leaves[0].box)
+    return bound_leaf(part, workers, tree.leaves)
+
+
 cdef Status branch_on_aggregates(Component* part, Workers* workers, i64 budget) noexcept nogil:
     """Lower the part's bound, until its plan is proved best or about `budget` work is done."""
-    cdef const Subproblem* sub = &part.sub
     if not has_headroom(part):
         return branch_and_bound(part, workers, budget)
-    cdef Arena arena = new_arena()
-    cdef Leaf leaves[MOST_BOXES]
-    cdef Leaf* top = leaves
-    cdef i64* splits = <i64*>take(&arena, <i64>MOST_BOXES * sub.demands, sizeof(i64))
     cdef i64 until = work_done(workers) + budget
-    cdef int i, count = 1
-    if arena.failed:
-        return NO_MEMORY
-    memset(leaves, 0, sizeof(leaves))
-    for i in range(MOST_BOXES):
-        leaves[i].split = splits + <i64>i * sub.demands
-    memcpy(top.split, part.split, sub.demands * sizeof(i64))
-    top.bound = part.bound
-    open_box(sub, &top.box)
-    cdef Status status = bound_leaf(part, workers, top)
-    while True:
-        top = keep_open(part, leaves, &count)
+    cdef Status status = OK
+    if part.boxes == NULL or (<BoxTree*>part.boxes).total != part.total:
+        status = plant_tree(part, workers)
+    cdef BoxTree* tree = <BoxTree*>part.boxes
+    cdef Leaf* top
+    cdef int j
+    while status != NO_MEMORY:
+        top = keep_open(part, tree.leaves, &tree.count)
         offer_bound(part, part.value if top == NULL else top.bound)
+        if top == NULL:
+            drop_tree(part)
         if top == NULL or status != OK or workers.control.stop or work_done(workers) >= until:
             break
-        i = most_fractional(top)
-        if i < 0 or count == MOST_BOXES:
+        j = most_fractional(top)
+        if j < 0 or tree.count == MOST_BOXES:
             status = search_leaf(part, workers, top, until)
         else:
-            status = cut(part, workers, top, &leaves[count], i)
-            count += 1
-    arena_free(&arena)
+            status = cut(part, workers, top, &tree.leaves[tree.count], j)
+            tree.count += 1
     return status

@@ -6,6 +6,7 @@ from grooming._core.knapsack.marginals cimport LinearPrice
 from grooming._core.model.subproblem cimport Subproblem, greatest_gain, value_of
 from grooming._core.search.state.incumbent cimport Incumbent, gap_base, post
 from grooming._core.search.state.parameters cimport PARAMETERS
+from grooming._core.support.arena cimport Arena
 from grooming._core.support.control cimport Control
 from grooming._core.support.platform cimport i128
 from grooming._core.support.types cimport OK, Status, i64, u8, u64
@@ -38,6 +39,8 @@ cdef struct Component:
     bint resting  # whether the next round leaves the plan alone
     bint by_regions  # whether the gap lay in regions, when last looked at
     bint by_aggregates  # whether branching on them has lowered the bound
+    void* boxes  # that branching's tree, for the next round; or NULL
+    Arena kept  # holds it, until the rounds end
 
 
 cdef inline void offer_plan(Component* part, const u8* chosen) noexcept nogil:

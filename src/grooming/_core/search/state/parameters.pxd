@@ -135,6 +135,7 @@ cdef struct Parameters:  # parameters.pyx has each one's value and reason
     int few_sizes
     int box_steps
     int tier_steps
+    double box_momentum
     double box_polyak
     double box_progress
     double box_decay

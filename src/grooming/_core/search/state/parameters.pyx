@@ -188,8 +188,10 @@ PARAMETERS.box_gap = 0.1  # the least gap, as a share of a gain or toll, that ag
 PARAMETERS.few_sizes = 8  # distinct gains, up to which the greatest have aggregates of their own
 PARAMETERS.box_steps = 120  # of the bound for a box of aggregates, whose multipliers have far to go
 PARAMETERS.tier_steps = 4  # times as many with few sizes, whose ties slow the steps
-PARAMETERS.box_polyak = 3  # as `polyak`, for a box and the nodes within it
+PARAMETERS.box_momentum = 0.95  # high, since among like demands most disputes are noise
+# As `polyak`, for a box and the nodes within it; greater, since that noise shortens the step.
+PARAMETERS.box_polyak = 10
 PARAMETERS.box_progress = 0.05  # the share of its gap that a box must lose to be bounded once more
-PARAMETERS.box_decay = 0.05  # the last of those steps over the first
+PARAMETERS.box_decay = 0.003  # the last of those steps over the first
 PARAMETERS.mean_weight = 0.05  # of each step in the running mean of an aggregate
 PARAMETERS.widest_excess = 2  # of an aggregate over its range; a greater one pulls no harder
